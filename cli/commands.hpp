@@ -1,0 +1,50 @@
+// What each command is asked to do. Only main.cpp sees the flag parser.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "ellone/recover/parameters.hpp"
+
+namespace ellone::cli {
+
+// Exit statuses.
+inline constexpr int proved = 0;
+inline constexpr int not_proved = 1;
+inline constexpr int bad_input = 2;
+
+struct OperatorRequest {
+  std::string matrix;
+  std::string transform;
+  std::vector<Index> size;
+  std::string rows;
+  std::string wavelet;
+  int levels = 0;
+};
+
+struct SolveRequest {
+  OperatorRequest A;
+  std::string data;
+  std::string weights;
+  std::vector<std::string> bounds;
+  std::string warm_start;
+  std::string output;
+  std::string dual;
+  bool json = false;
+  Fit fit;
+  Options options;
+};
+
+struct DemoRequest {
+  Index size = 262144;
+  double decibels = 100;
+  std::uint64_t seed = 1;
+  bool json = false;
+  Options options;
+};
+
+int solve(const SolveRequest& request);
+int demo(const DemoRequest& request);
+
+}  // namespace ellone::cli

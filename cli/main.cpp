@@ -1,0 +1,178 @@
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <new>
+
+#include "commands.hpp"
+#include "ellone/core/version.hpp"
+
+namespace ellone::cli {
+namespace {
+
+volatile std::sig_atomic_t interrupted = 0;
+
+// The first signal ends the solve at its best point; a second one ends the program.
+void stop_on_signals(Options& options) {
+  for (const int signal : {SIGINT, SIGTERM}) {
+    std::signal(signal, [](int received) {
+      interrupted = 1;
+      std::signal(received, SIG_DFL);
+    });
+  }
+  options.cancel = [] { return interrupted != 0; };
+}
+
+std::string flag_of(std::string name) {
+  std::replace(name.begin(), name.end(), '_', '-');
+  return "--" + name;
+}
+
+// true, false, a number or a word.
+Setting parse_setting(const std::string& text) {
+  if (text == "true" || text == "false") return text == "true";
+  double number = 0;
+  if (CLI::detail::lexical_cast(text, number)) return number;
+  return text;
+}
+
+void add_options(CLI::App& command, Options& options) {
+  for (const Parameter& parameter : option_parameters()) {
+    const std::string name = parameter.name;
+    if (parameter.type == Parameter::Type::flag) {
+      command
+          .add_flag_callback(
+              flag_of(name), [&options, name] { set_option(options, name, true); }, parameter.help)
+          ->group("Options");
+      continue;
+    }
+    command
+        .add_option_function<std::string>(
+            flag_of(name),
+            [&options, name](const std::string& text) {
+              set_option(options, name, parse_setting(text));
+            },
+            parameter.type == Parameter::Type::text ? parameter.help + ": " + parameter.range
+                                                    : parameter.help)
+        ->type_name(parameter.type == Parameter::Type::text ? "NAME" : "NUMBER")
+        ->default_str(to_string(get_option(options, name)));
+  }
+  command
+      .add_option_function<std::vector<std::string>>(
+          "--options",
+          [&options](const std::vector<std::string>& pairs) {
+            for (const std::string& pair : pairs) {
+              const auto equals = pair.find('=');
+              if (equals == std::string::npos) {
+                throw InputError(fmt::format("--options takes NAME=VALUE, not '{}'", pair));
+              }
+              options.options[pair.substr(0, equals)] = parse_setting(pair.substr(equals + 1));
+            }
+          },
+          "The method's own parameters")
+      ->type_name("NAME=VALUE");
+}
+
+void add_fits(CLI::App& command, Fit& fit) {
+  std::vector<CLI::Option*> earlier;
+  for (const Parameter& parameter : fit_parameters()) {
+    CLI::Option* flag = command.add_option_function<double>(
+        flag_of(parameter.name),
+        [&fit, name = parameter.name](double value) { fit = make_fit(name, value); },
+        parameter.help);
+    flag->type_name("NUMBER")->group("Fit (at most one; with none, A x = b)");
+    for (CLI::Option* other : earlier) flag->excludes(other);
+    earlier.push_back(flag);
+  }
+}
+
+CLI::App* add_solve(CLI::App& app, SolveRequest& request) {
+  CLI::App* command = app.add_subcommand("solve", "Recover a sparse x from .npy files");
+  command->footer(
+      "Examples:\n"
+      "  ellone solve --matrix A.npy --data b.npy --eps 0.1 -o x.npy --json\n"
+      "  ellone solve --transform dct --size 262144 --rows rows.npy --data b.npy --noise 0.1 -o "
+      "x.npy\n"
+      "Exit status: 0 optimal, 1 finished without a proof, 2 bad input.");
+  const auto file = [&](const char* flag, std::string& path, const char* help, const char* group) {
+    return command->add_option(flag, path, help)->type_name("FILE")->group(group);
+  };
+  OperatorRequest& A = request.A;
+  auto* matrix = file("--matrix", A.matrix, "The matrix A", "Problem");
+  auto* transform = command->add_option("--transform", A.transform,
+                                        "Or a transform: dct, dft, hadamard, identity");
+  transform->type_name("NAME")->group("Problem")->excludes(matrix);
+  command->add_option("--size", A.size, "The shape of its input, such as 4096 or 512,512")
+      ->delimiter(',')
+      ->group("Problem")
+      ->needs(transform);
+  file("--rows,--mask", A.rows, "The rows that were measured: indices from 0, or a boolean mask",
+       "Problem");
+  auto* wavelet = command->add_option("--wavelet", A.wavelet,
+                                      "Make x the coefficients in this wavelet basis, such as db4");
+  wavelet->type_name("NAME")->group("Problem");
+  command->add_option("--levels", A.levels, "The levels of the wavelet")
+      ->check(CLI::PositiveNumber.description(""))
+      ->group("Problem")
+      ->needs(wavelet);
+  file("--data", request.data, "The measurements b", "Problem")->required();
+  file("--weights", request.weights, "A weight for each entry of x", "Problem");
+  command->add_option("--bounds", request.bounds, "LOWER UPPER: numbers, files, or none")
+      ->expected(2)
+      ->delimiter(',')
+      ->group("Problem");
+  file("--warm-start", request.warm_start, "An x to start from", "Problem");
+  add_fits(*command, request.fit);
+  add_options(*command, request.options);
+  file("-o,--output", request.output, "Where to write x", "Output");
+  file("--dual", request.dual, "Where to write the dual point that proves it", "Output");
+  command->add_flag("--json", request.json, "Print the result as JSON")->group("Output");
+  return command;
+}
+
+void add_demo(CLI::App& app, DemoRequest& request) {
+  CLI::App* command =
+      app.add_subcommand("demo", "Generate a sparse signal, measure it and recover it");
+  command->footer("Example:\n  ellone demo --size 1048576 --decibels 60");
+  command->add_option("--size", request.size, "The length of the signal")->capture_default_str();
+  command->add_option("--decibels", request.decibels, "Its dynamic range")->capture_default_str();
+  command->add_option("--seed", request.seed, "The seed of the generator")->capture_default_str();
+  command->add_flag("--json", request.json, "Print the result as JSON");
+  add_options(*command, request.options);
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Sparse recovery with a proof of optimality", "ellone");
+  app.set_version_flag("--version", fmt::format("ellone {}", version()));
+  app.require_subcommand(0, 1);
+  SolveRequest solve_request;
+  DemoRequest demo_request;
+  const CLI::App* solve_command = add_solve(app, solve_request);
+  add_demo(app, demo_request);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : bad_input;
+  }
+  if (app.get_subcommands().empty()) {
+    fmt::print(stderr, "{}", app.help());
+    return bad_input;
+  }
+  stop_on_signals(solve_request.options);
+  stop_on_signals(demo_request.options);
+  return solve_command->parsed() ? solve(solve_request) : demo(demo_request);
+}
+
+}  // namespace
+}  // namespace ellone::cli
+
+int main(int argc, char** argv) {
+  try {
+    return ellone::cli::run(argc, argv);
+  } catch (const std::bad_alloc&) {
+    std::fputs("ellone: the problem does not fit in memory\n", stderr);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "ellone: %s\n", error.what());
+  }
+  return ellone::cli::bad_input;
+}

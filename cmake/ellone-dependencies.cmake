@@ -1,0 +1,36 @@
+# What the library needs. The installed package reads this file too.
+
+macro(ellone_require found debian_package)
+  if(NOT ${found})
+    message(FATAL_ERROR "ellone needs a library that is missing. On Debian or Ubuntu:\n"
+                        "  sudo apt-get install ${debian_package}\n"
+                        "or run scripts/install-packages library")
+  endif()
+endmacro()
+
+find_package(Eigen3 3.4 QUIET NO_MODULE)
+ellone_require(Eigen3_FOUND libeigen3-dev)
+find_package(fmt QUIET)
+ellone_require(fmt_FOUND libfmt-dev)
+find_package(OpenMP QUIET COMPONENTS CXX)
+ellone_require(OpenMP_CXX_FOUND libomp-dev)
+find_package(LAPACK QUIET)
+ellone_require(LAPACK_FOUND libopenblas-dev)
+
+# For libraries whose packages do not all ship a working CMake configuration.
+function(ellone_import name header debian_package)
+  find_path(ELLONE_${name}_INCLUDE ${header})
+  find_library(ELLONE_${name}_LIBRARY ${name})
+  ellone_require(ELLONE_${name}_INCLUDE ${debian_package})
+  ellone_require(ELLONE_${name}_LIBRARY ${debian_package})
+  if(NOT TARGET ellone::${name})
+    add_library(ellone::${name} UNKNOWN IMPORTED)
+    set_target_properties(ellone::${name} PROPERTIES
+      IMPORTED_LOCATION ${ELLONE_${name}_LIBRARY}
+      INTERFACE_INCLUDE_DIRECTORIES ${ELLONE_${name}_INCLUDE})
+  endif()
+endfunction()
+
+ellone_import(fftw3 fftw3.h libfftw3-dev)
+ellone_import(fftw3f fftw3.h libfftw3-dev)
+ellone_import(hwy hwy/highway.h libhwy-dev)

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "ellone/core/values.hpp"
+
+namespace ellone {
+
+template <class Real>
+struct PenaltyTerm;
+
+/// The R(x) of a recovery problem. Penalties scale and add.
+template <class Real>
+class Penalty {
+ public:
+  Penalty operator+(const Penalty& other) const;
+  Penalty operator*(double factor) const;
+  friend Penalty operator*(double factor, const Penalty& penalty) { return penalty * factor; }
+
+ private:
+  friend struct PenaltyTerm<Real>;
+  Penalty() = default;
+
+  std::vector<std::shared_ptr<const PenaltyTerm<Real>>> terms_;
+};
+
+/// The sum of w_i |x_i|; complex entries count by modulus. A weight of 0 leaves an entry free, and
+/// an infinite one holds it at 0.
+template <class Real>
+Penalty<Real> l1(Values weights = 1.0);
+
+}  // namespace ellone

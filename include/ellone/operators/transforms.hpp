@@ -1,0 +1,31 @@
+// Fast transforms. Each keeps norms, so its adjoint is its inverse, except as said of wavelets.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "ellone/operators/operator.hpp"
+
+namespace ellone {
+
+/// The DCT-II along every axis, of any lengths: scipy.fft.dctn(norm="ortho").
+template <class Real>
+Operator<Real> dct(const Shape& shape);
+
+/// The complex DFT along every axis, of any lengths: numpy.fft.fftn(norm="ortho").
+template <class Real>
+Operator<Real> dft(const Shape& shape);
+
+/// scipy.linalg.hadamard(n) / sqrt(n) along every axis. The lengths are powers of two.
+template <class Real>
+Operator<Real> hadamard(const Shape& shape);
+
+/// Wavelet analysis along every axis longer than 1: PyWavelets' "periodization" mode, laid out as
+/// by its coeffs_to_array. `name` is "haar", "db1" to "db20" or "sym2" to "sym20". By default it
+/// takes as many levels as the filter fits in. It is orthogonal if 2^levels divides the lengths;
+/// otherwise an odd length repeats its last sample, and the output is larger than the input.
+template <class Real>
+Operator<Real> wavelet(const Shape& shape, std::string_view name = "haar",
+                       std::optional<int> levels = std::nullopt);
+
+}  // namespace ellone

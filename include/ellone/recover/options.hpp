@@ -1,0 +1,51 @@
+#pragma once
+
+#include <functional>
+#include <limits>
+#include <map>
+#include <string>
+#include <string_view>
+#include <variant>
+
+#include "ellone/core/progress.hpp"
+#include "ellone/core/values.hpp"
+
+namespace ellone {
+
+/// lower <= x <= upper, for a real x. Each is one number or one for each entry; empty is no bound.
+struct Bounds {
+  Values lower = {};
+  Values upper = {};
+};
+
+/// A point to start from. The dual of an earlier Result is optional, and saves more calls.
+struct WarmStart {
+  Values x = {};
+  Values dual = {};
+};
+
+using Setting = std::variant<bool, Index, double, std::string>;
+
+/// parameters.hpp describes the scalar fields.
+struct Options {
+  std::string method = "auto";
+  double tol = 1e-4;
+  bool real = false;
+  Bounds bounds = {};
+  WarmStart warm_start = {};
+  Index max_calls = 100000;
+  double max_seconds = std::numeric_limits<double>::infinity();
+  Index threads = 0;
+  /// Runs after each iteration; returning true stops the solve.
+  std::function<bool(const Progress&)> callback = {};
+  bool verbose = false;
+  std::string stop = "certificate";
+  /// The method's own parameters.
+  std::map<std::string, Setting> options = {};
+  /// Asked before each operator call; returning true stops the solve.
+  std::function<bool()> cancel = {};
+  /// Takes the lines of `verbose`, which otherwise go to standard error.
+  std::function<void(std::string_view)> log = {};
+};
+
+}  // namespace ellone

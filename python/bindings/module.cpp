@@ -1,0 +1,44 @@
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "arrays.hpp"
+#include "ellone/core/version.hpp"
+#include "ellone/recover/parameters.hpp"
+
+namespace ellone::python {
+namespace {
+
+template <class Real>
+void bind_precision(nb::module_& parent, const char* name) {
+  nb::module_ module = parent.def_submodule(name);
+  bind_operators<Real>(module);
+  bind_recover<Real>(module);
+}
+
+void bind_parameters(nb::module_& module) {
+  nb::class_<Parameter>(module, "Parameter")
+      .def_ro("name", &Parameter::name)
+      .def_ro("range", &Parameter::range)
+      .def_ro("help", &Parameter::help);
+  nb::class_<MethodInfo>(module, "MethodInfo")
+      .def_ro("name", &MethodInfo::name)
+      .def_ro("help", &MethodInfo::help)
+      .def_ro("parameters", &MethodInfo::parameters);
+  module.def("fit_parameters", fit_parameters);
+  module.def("option_parameters", option_parameters);
+  module.def("methods", methods);
+  module.def("option_default",
+             [](const std::string& name) { return to_string(get_option({}, name)); });
+}
+
+}  // namespace
+}  // namespace ellone::python
+
+NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
+  using namespace ellone::python;
+  nb::set_leak_warnings(false);  // a user's operator may well refer to its own wrapper
+  module.attr("version") = ellone::version();
+  bind_parameters(module);
+  bind_precision<float>(module, "single");
+  bind_precision<double>(module, "double");
+}

@@ -1,0 +1,133 @@
+#include "ellone/recover/recover.hpp"
+
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/variant.h>
+#include <nanobind/stl/vector.h>
+
+#include <chrono>
+#include <optional>
+
+#include "arrays.hpp"
+#include "ellone/recover/parameters.hpp"
+
+namespace ellone::python {
+namespace {
+
+using Settings = std::map<std::string, Setting>;
+
+// From None, or a pair (flat array of doubles, whether it is complex).
+Values values_of(nb::handle given) {
+  if (given.is_none()) return {};
+  return Data<double>(view(nb::cast<Flat<const double>>(given[0])),
+                      field_of(nb::cast<bool>(given[1])));
+}
+
+nb::tuple fields_of(const Record& record) {
+  return nb::make_tuple(record.iteration, record.calls, record.objective, record.residual_norm,
+                        record.gap, record.seconds);
+}
+
+// The Python function gets the record's fields and a function that fetches x, which goes dead when
+// the call returns.
+std::function<bool(const Progress&)> wrap_callback(nb::handle function) {
+  if (function.is_none()) return {};
+  return [function](const Progress& progress) {
+    const nb::gil_scoped_acquire lock;
+    const auto alive = std::make_shared<const Progress*>(&progress);
+    const auto fetch = nb::cpp_function([weak = std::weak_ptr(alive)]() -> nb::object {
+      const auto current = weak.lock();
+      return current ? to_numpy((*current)->x()) : nb::none();
+    });
+    return nb::cast<bool>(function(fields_of(progress), fetch));
+  };
+}
+
+// Runs Python's signal handlers now and then, and keeps what they raise.
+class SignalWatch {
+ public:
+  bool operator()() {
+    const auto now = std::chrono::steady_clock::now();
+    if (now < next_) return false;
+    next_ = now + interval;
+    const nb::gil_scoped_acquire lock;
+    if (PyErr_CheckSignals() == 0) return false;
+    raised = nb::borrow(nb::python_error().value());
+    return true;
+  }
+
+  nb::object raised = nb::none();
+
+ private:
+  static constexpr std::chrono::milliseconds interval{50};
+  std::chrono::steady_clock::time_point next_ = std::chrono::steady_clock::now() + interval;
+};
+
+Options options_of(const nb::dict& given) {
+  Options options;
+  for (const auto& [name, value] : nb::cast<Settings>(given["settings"]))
+    set_option(options, name, value);
+  options.options = nb::cast<Settings>(given["options"]);
+  options.bounds = {values_of(given["lower"]), values_of(given["upper"])};
+  options.warm_start = {values_of(given["warm_x"]), values_of(given["warm_dual"])};
+  options.callback = wrap_callback(given["callback"]);
+  options.log = [](std::string_view line) {
+    const nb::gil_scoped_acquire lock;
+    nb::print(nb::str(line.data(), line.size()));
+  };
+  return options;
+}
+
+template <class Real>
+nb::dict to_python(Result<Real> result) {
+  nb::dict fields;
+  fields["x"] = to_numpy(std::move(result.x));
+  fields["dual"] = to_numpy(std::move(result.dual));
+  fields["status"] = to_string(result.status);
+  fields["objective"] = result.objective;
+  fields["residual_norm"] = result.residual_norm;
+  fields["gap"] = result.gap;
+  fields["lower_bound"] = result.lower_bound;
+  fields["lam"] = result.lam;
+  fields["iterations"] = result.iterations;
+  fields["calls"] = result.calls;
+  fields["method"] = result.method;
+  fields["seconds"] = result.seconds;
+  nb::list history;
+  for (const Record& record : result.history) history.append(fields_of(record));
+  fields["history"] = history;
+  return fields;
+}
+
+// Returns the result's fields, and what a signal handler raised or None.
+template <class Real>
+nb::tuple run(const Operator<Real>& A, const Flat<const Real>& b, bool complex,
+              const Penalty<Real>& penalty, const std::string& fit_name, double fit_value,
+              const nb::dict& given) {
+  const Fit fit = fit_name.empty() ? Fit{} : make_fit(fit_name, fit_value);
+  Options options = options_of(given);
+  SignalWatch watch;
+  if (nb::cast<bool>(given["watch_signals"])) options.cancel = std::ref(watch);
+  std::optional<nb::gil_scoped_release> unlocked(std::in_place);
+  auto result = recover(A, {view(b), field_of(complex)}, penalty, fit, options);
+  unlocked.reset();
+  return nb::make_tuple(to_python(std::move(result)), watch.raised);
+}
+
+}  // namespace
+
+template <class Real>
+void bind_recover(nb::module_& module) {
+  using P = Penalty<Real>;
+  nb::class_<P>(module, "Penalty")
+      .def("plus", [](const P& a, const P& b) { return a + b; })
+      .def("times", [](const P& a, double factor) { return factor * a; });
+  module.def("l1", [](nb::handle weights) { return l1<Real>(values_of(weights)); });
+  module.def("recover", run<Real>);
+}
+
+template void bind_recover<float>(nb::module_&);
+template void bind_recover<double>(nb::module_&);
+
+}  // namespace ellone::python

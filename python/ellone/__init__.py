@@ -1,0 +1,27 @@
+"""Sparse recovery with a proof of optimality.
+
+>>> import ellone as el
+>>> result = el.recover([[1, 0, 1], [0, 1, 1]], [1, 1])
+>>> print(result.status, result.x.round(9))
+optimal [0. 0. 1.]
+"""
+
+from . import _core, ops
+from ._operator import Operator
+from ._penalties import L1, Penalty
+from ._recover import recover
+from ._result import ConvergenceWarning, Progress, Result, Status
+
+__version__ = _core.version
+
+__all__ = [
+    "L1",
+    "ConvergenceWarning",
+    "Operator",
+    "Penalty",
+    "Progress",
+    "Result",
+    "Status",
+    "ops",
+    "recover",
+]

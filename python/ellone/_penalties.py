@@ -1,0 +1,70 @@
+"""The R(x) of a recovery problem."""
+
+from __future__ import annotations
+
+import abc
+import math
+import numbers
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Precision, Shape, as_values
+
+
+class Penalty(abc.ABC):
+    """The base of all penalties. They scale by a number and add."""
+
+    __array_ufunc__ = None  # so that `numpy.float64(2) * penalty` comes here
+
+    @abc.abstractmethod
+    def _native(self, precision: Precision, shape: Shape) -> _core.Penalty:
+        """The compiled penalty for an x of that shape."""
+
+    def __add__(self, other: Penalty) -> Penalty:
+        return _Sum(self, other) if isinstance(other, Penalty) else NotImplemented
+
+    def __mul__(self, factor: float) -> Penalty:
+        if not isinstance(factor, numbers.Real):
+            return NotImplemented
+        if not 0 <= factor < math.inf:
+            raise ValueError(f"the factor of a penalty must be in [0, inf), but is {factor}")
+        return _Multiple(float(factor), self)
+
+    __rmul__ = __mul__
+
+
+@dataclass(frozen=True, eq=False)
+class L1(Penalty):
+    """The sum of `weights * abs(x)`. A weight of 0 leaves an entry free; `inf` holds it at 0."""
+
+    weights: ArrayLike | None = None
+
+    def _native(self, precision: Precision, shape: Shape) -> _core.Penalty:
+        weights = 1.0 if self.weights is None else self.weights
+        return precision.backend.l1(as_values(weights, shape, "weights"))
+
+
+@dataclass(frozen=True)
+class _Sum(Penalty):
+    left: Penalty
+    right: Penalty
+
+    def _native(self, precision: Precision, shape: Shape) -> _core.Penalty:
+        return self.left._native(precision, shape).plus(self.right._native(precision, shape))
+
+    def __repr__(self) -> str:
+        return f"({self.left!r} + {self.right!r})"
+
+
+@dataclass(frozen=True)
+class _Multiple(Penalty):
+    factor: float
+    penalty: Penalty
+
+    def _native(self, precision: Precision, shape: Shape) -> _core.Penalty:
+        return self.penalty._native(precision, shape).times(self.factor)
+
+    def __repr__(self) -> str:
+        return f"{self.factor} * {self.penalty!r}"

@@ -1,0 +1,88 @@
+"""What a solve hands back, at the end and along the way."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Array
+
+HISTORY_DTYPE = np.dtype(
+    [("iteration", np.int64), ("calls", np.int64)]
+    + [(name, np.float64) for name in ("objective", "residual_norm", "gap", "seconds")]
+)
+
+
+class Status(str, enum.Enum):
+    """How a solve ended. Each equals its name as a string."""
+
+    optimal = "optimal"
+    uncertified = "uncertified"
+    call_limit = "call_limit"
+    time_limit = "time_limit"
+    precision_limit = "precision_limit"
+    cancelled = "cancelled"
+    infeasible = "infeasible"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __repr__(self) -> str:
+        return repr(self.name)
+
+
+class ConvergenceWarning(UserWarning):
+    """A solve ended short of `optimal`, for a reason that the caller did not ask for."""
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The answer and its proof.
+
+    Attributes:
+        x: The best point, in the operator's input shape.
+        dual: The y that gives `lower_bound`, in the operator's output shape.
+        gap: (objective - lower_bound) / objective, or more while x breaks its constraint by more
+            than tol.
+        lower_bound: No x that meets the constraints has a smaller objective.
+        lam: The lam of the problem or, for a constrained one, an estimate of the lam with this x.
+        calls: Every application of A or its adjoint.
+        history: A record array with a row for each iteration, with the fields of `Progress`.
+    """
+
+    x: Array = field(repr=False)
+    dual: Array = field(repr=False)
+    status: Status
+    objective: float
+    residual_norm: float
+    gap: float
+    lower_bound: float
+    lam: float
+    iterations: int
+    calls: int
+    method: str
+    seconds: float
+    history: np.recarray[Any, Any] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """What a callback sees after each iteration."""
+
+    iteration: int
+    calls: int
+    objective: float
+    residual_norm: float
+    gap: float
+    seconds: float
+    _fetch: Callable[[], Array] = field(repr=False)
+
+    @cached_property
+    def x(self) -> Array:
+        """A copy of the current point. Read it during the callback; it costs no call of A."""
+        return self._fetch()

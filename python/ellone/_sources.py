@@ -1,0 +1,144 @@
+"""Operators from users' own objects: arrays, sparse matrices, functions and other libraries'."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from . import _core
+from ._arrays import Array, Precision, Shape, as_numbers, conforms
+
+
+class Recipe(NamedTuple):
+    """How to build an operator in either precision, and which its own numbers have."""
+
+    build: Callable[[Precision], _core.Operator]
+    precision: Precision
+
+
+def _is_sparse(A: Any) -> bool:
+    return hasattr(A, "tocsc") and hasattr(A, "format")
+
+
+def is_operator_like(A: Any) -> bool:
+    return _is_sparse(A) or hasattr(A, "matvec")
+
+
+def recipe_for(A: Any) -> Recipe:
+    if hasattr(A, "matvec"):
+        return _linear_operator(A)
+    matrix = A if _is_sparse(A) else as_numbers(A, "A")
+    if matrix.ndim != 2:
+        raise ValueError(f"A must have two axes, but has shape {matrix.shape}")
+    return Recipe(partial(_sparse if _is_sparse(A) else _dense, matrix), Precision.of(matrix.dtype))
+
+
+def _dense(matrix: Array, precision: Precision) -> _core.Operator:
+    by_rows = matrix.flags.c_contiguous and not matrix.flags.f_contiguous
+    is_complex = np.iscomplexobj(matrix)
+    entries = precision.flatten(matrix if by_rows else matrix.T, is_complex)
+    return precision.backend.dense(*matrix.shape, by_rows, entries, is_complex)
+
+
+def _sparse(matrix: Any, precision: Precision) -> _core.Operator:
+    if matrix.format not in ("csr", "csc"):
+        matrix = matrix.tocsc()
+    narrow = matrix.indptr.dtype == matrix.indices.dtype == np.int32
+    starts, indices = (
+        np.ascontiguousarray(part, np.int32 if narrow else np.int64)
+        for part in (matrix.indptr, matrix.indices)
+    )
+    is_complex = np.iscomplexobj(matrix.data)
+    entries = precision.flatten(matrix.data, is_complex)
+    return precision.backend.sparse(
+        *matrix.shape, matrix.format == "csr", starts, indices, entries, is_complex
+    )
+
+
+def _diagonal(entries: Array, precision: Precision) -> _core.Operator:
+    is_complex = np.iscomplexobj(entries)
+    return precision.backend.diagonal(
+        entries.shape or (1,), precision.flatten(entries, is_complex), is_complex
+    )
+
+
+def diagonal_recipe(entries: ArrayLike) -> Recipe:
+    array = as_numbers(entries, "diagonal").copy()
+    # Signs and masks are exact in single precision, so they should not force double.
+    precision = Precision.SINGLE if array.dtype.kind == "b" else Precision.of(array.dtype)
+    return Recipe(partial(_diagonal, array), precision)
+
+
+@dataclass(frozen=True)
+class _Direction:
+    """One of a user's two functions, checked."""
+
+    function: Callable[[Array], ArrayLike]
+    name: str
+    takes: Shape
+    gives: Shape
+    is_complex: bool
+
+    def __call__(self, precision: Precision, flat: Array) -> Array:
+        output = self.function(precision.unflatten(flat, self.takes))
+        y = as_numbers(output, f"the output of {self.name}")
+        if not conforms(y.shape, self.gives):
+            raise ValueError(
+                f"{self.name} returned the wrong length: shape {y.shape} instead of {self.gives}"
+            )
+        if np.iscomplexobj(y) and not self.is_complex:
+            if np.any(y.imag):
+                raise TypeError(f"{self.name} returned complex values, but its dtype is real")
+            y = y.real
+        return precision.flatten(y, self.is_complex)
+
+
+def _functions(
+    shapes: tuple[Shape, Shape], forward: _Direction, backward: _Direction, precision: Precision
+) -> _core.Operator:
+    return precision.backend.from_functions(
+        *shapes, forward.is_complex, partial(forward, precision), partial(backward, precision)
+    )
+
+
+def functions_recipe(
+    apply: Callable[[Array], ArrayLike],
+    adjoint: Callable[[Array], ArrayLike],
+    shapes: tuple[Shape, Shape],
+    dtype: DTypeLike,
+    *,
+    flat: bool = False,
+) -> Recipe:
+    """`shapes` are the input's and the output's; with `flat` the functions see neither."""
+    kind = np.dtype(dtype)
+    takes, gives = ((math.prod(shape),) if flat else shape for shape in shapes)
+    forward = _Direction(apply, "the operator", takes, gives, kind.kind == "c")
+    backward = _Direction(adjoint, "the operator's adjoint", gives, takes, kind.kind == "c")
+    return Recipe(partial(_functions, shapes, forward, backward), Precision.of(kind))
+
+
+def _explained(method: Callable[[Array], Array], x: Array) -> Array:
+    """SciPy and PyLops meet an output of the wrong length with a failed reshape of their own."""
+    try:
+        return method(x)
+    except ValueError as error:
+        if not str(error).startswith("cannot reshape array"):
+            raise
+        raise ValueError(
+            f"the operator's {method.__name__} met or returned the wrong length: {error}"
+        ) from error
+
+
+def _linear_operator(A: Any) -> Recipe:
+    if not hasattr(A, "rmatvec"):
+        raise TypeError("A has matvec but no rmatvec; recovery needs the adjoint too")
+    rows, columns = A.shape
+    shapes = tuple(getattr(A, "dims", (columns,))), tuple(getattr(A, "dimsd", (rows,)))
+    apply, adjoint = partial(_explained, A.matvec), partial(_explained, A.rmatvec)
+    return functions_recipe(apply, adjoint, shapes, getattr(A, "dtype", None), flat=True)

@@ -1,0 +1,19 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_library(ellone STATIC ${sources})
+add_library(ellone::ellone ALIAS ellone)
+set_target_properties(ellone PROPERTIES
+  POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+target_compile_features(ellone PUBLIC cxx_std_20)
+target_include_directories(ellone
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+  PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(ellone
+  PUBLIC Eigen3::Eigen
+  PRIVATE fmt::fmt OpenMP::OpenMP_CXX LAPACK::LAPACK ellone::fftw3 ellone::fftw3f ellone::hwy)
+target_compile_definitions(ellone PRIVATE EIGEN_DONT_PARALLELIZE)
+set_source_files_properties(core/version.cpp PROPERTIES
+  COMPILE_DEFINITIONS ELLONE_VERSION="${PROJECT_VERSION}")
+# Complex products skip the rescue of infinities, which the input checks keep out.
+target_compile_options(ellone PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+ellone_warnings(ellone)

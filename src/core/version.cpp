@@ -1,0 +1,7 @@
+#include "ellone/core/version.hpp"
+
+namespace ellone {
+
+const char* version() { return ELLONE_VERSION; }
+
+}  // namespace ellone

@@ -1,0 +1,61 @@
+#include "core/require.hpp"
+#include "functions/penalty_term.hpp"
+
+namespace ellone {
+
+template <class Real>
+Penalty<Real> Penalty<Real>::operator+(const Penalty& other) const {
+  Penalty sum = *this;
+  sum.terms_.insert(sum.terms_.end(), other.terms_.begin(), other.terms_.end());
+  return sum;
+}
+
+template <class Real>
+Penalty<Real> Penalty<Real>::operator*(double factor) const {
+  require(factor >= 0 && std::isfinite(factor),
+          "the factor of a penalty must be finite and not negative, but is {}", factor);
+  Penalty product;
+  for (const auto& term : terms_) {
+    auto scaled = std::make_shared<PenaltyTerm<Real>>(*term);
+    scaled->factor *= factor;
+    product.terms_.push_back(scaled);
+  }
+  return product;
+}
+
+template <class Real>
+Penalty<Real> l1(Values weights) {
+  require(weights.field == Field::real, "weights must be real");
+  require(!weights.empty(), "weights is empty");
+  for (Index i = 0; i < weights.size(); ++i) {
+    require(weights.reals[i] >= 0, "weights[{}] is {}; a weight must be 0, positive or infinite", i,
+            weights.reals[i]);
+  }
+  return PenaltyTerm<Real>{.weights = std::make_shared<const Values>(std::move(weights))}.alone();
+}
+
+template <class Real>
+std::vector<double> total_weights(const Penalty<Real>& penalty, Index entries) {
+  std::vector<double> total = {0};
+  for (const auto& term : PenaltyTerm<Real>::of(penalty)) {
+    const auto& weights = term->weights->reals;
+    const bool uniform = weights.size() == 1;
+    require(uniform || std::ssize(weights) == entries, "weights has {} entries, but x has {}",
+            weights.size(), entries);
+    if (!uniform) total.resize(entries, double{total.front()});
+    for (Index i = 0; i < std::ssize(total); ++i) {
+      const double weight = weights[uniform ? 0 : i];
+      total[i] += std::isinf(weight) ? weight : term->factor * weight;
+    }
+  }
+  return total;
+}
+
+template class Penalty<float>;
+template class Penalty<double>;
+template Penalty<float> l1(Values);
+template Penalty<double> l1(Values);
+template std::vector<double> total_weights(const Penalty<float>&, Index);
+template std::vector<double> total_weights(const Penalty<double>&, Index);
+
+}  // namespace ellone

@@ -1,0 +1,136 @@
+#include "ellone/operators/diagnostics.hpp"
+
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "core/random.hpp"
+#include "core/require.hpp"
+#include "core/vector_math.hpp"
+#include "operators/probes.hpp"
+
+namespace ellone {
+namespace {
+
+// Keeps these vectors unrelated to any that a user draws from a small seed.
+constexpr std::uint64_t seed_offset = 0x9e3779b97f4a7c15;
+
+// The largest singular value of the bidiagonal matrix whose entries, zigzagging down it, are given.
+// It is the least s for which s I minus the Golub-Kahan tridiagonal matrix has positive pivots.
+double largest_singular_value(const std::vector<double>& zigzag) {
+  double low = *std::max_element(zigzag.begin(), zigzag.end());
+  double high = 2 * low;
+  for (int halving = 0; halving < 52; ++halving) {
+    const double s = (low + high) / 2;
+    double pivot = s;
+    for (auto entry = zigzag.begin(); entry != zigzag.end() && pivot > 0; ++entry) {
+      pivot = s - *entry * (*entry / pivot);
+    }
+    (pivot > 0 ? high : low) = s;
+  }
+  return low;
+}
+
+}  // namespace
+
+template <class Real>
+Probe probe(const Operator<Real>& A, bool test_adjoint, Workspace& workspace, std::uint64_t seed) {
+  const VectorMath<Real> math(workspace.threads());
+  std::vector<Real> y(A.range().real_size());
+  std::vector<Real> g(A.domain().real_size());
+  std::vector<Real> image(y.size());
+  Random random(seed + seed_offset);
+  random.fill_direction<Real>(y);
+  A.adjoint(y, g, workspace);
+  const double y_norm = math.norm(y);
+  const double g_norm = math.norm(g);
+  require(std::isfinite(g_norm), "A is too large for this precision: A^H y overflows");
+
+  Probe found;
+  if (test_adjoint) {
+    std::vector<Real> x(g.size());
+    random.fill_direction<Real>(x);
+    A.apply(x, image, workspace);
+    const double left = math.dot(image, y);
+    const double right = math.dot(x, g);
+    const double typical = std::max(math.norm(image) * y_norm / std::sqrt(y.size()),
+                                    math.norm(x) * g_norm / std::sqrt(x.size()));
+    found.mismatch = left == right ? 0 : std::abs(left - right) / typical;
+    // Loose enough for an operator that works in single precision inside.
+    constexpr double allowed = std::is_same_v<Real, float> ? 1e-3 : 1e-5;
+    require(found.mismatch <= allowed,
+            "the operator's adjoint is wrong: for random x and y, <A x, y> = {:.6g} but "
+            "<x, A^H y> = {:.6g}",
+            left, right);
+  }
+  if (g_norm == 0) return found;
+
+  math.scale(g, 1 / g_norm, g);
+  A.apply(g, image, workspace);
+  found.norm = math.norm(image);
+  // If A Aᴴ = c I, then c = (|g| / |y|)^2, and A g / |g| is y times sqrt(c) / |y|.
+  const double gain = g_norm / y_norm;
+  math.add(image, -gain / y_norm, y);
+  const double rounding = std::max<double>(std::numeric_limits<Real>::epsilon(), found.mismatch);
+  found.tight = math.norm(image) <= std::max(100 * rounding, 1e-6) * gain;
+  return found;
+}
+
+// Golub-Kahan bidiagonalisation, from the shorter side.
+template <class Real>
+double estimate_norm(const Operator<Real>& A, double tolerance, Workspace& workspace) {
+  const Structure& known = A.structure();
+  if (const double gram = std::max(known.row_gram, known.column_gram); gram > 0) {
+    return std::sqrt(gram);
+  }
+  const VectorMath<Real> math(workspace.threads());
+  const Index m = A.range().real_size();
+  const Index n = A.domain().real_size();
+  bool forward = n <= m;
+  std::vector<Real> newest(std::min(m, n));
+  std::vector<Real> older(std::max(m, n));
+  std::vector<Real> image(older.size());
+  Random(seed_offset).fill_direction<Real>(newest);
+  math.scale(newest, 1 / math.norm(newest), newest);
+
+  constexpr Index most_calls = 2000;
+  std::vector<double> zigzag;
+  double estimate = 0;
+  for (int settled = 0; settled < 4 && std::ssize(zigzag) < most_calls; forward = !forward) {
+    const View<Real> product(image.data(), std::ssize(older));
+    forward ? A.apply(newest, product, workspace) : A.adjoint(newest, product, workspace);
+    math.combine(older, 1, product, zigzag.empty() ? 0 : -zigzag.back(), older);
+    const double length = math.norm(older);
+    if (length <= 10 * std::numeric_limits<Real>::epsilon() * estimate) break;
+    math.scale(older, 1 / length, older);
+    newest.swap(older);
+    zigzag.push_back(length);
+    const double previous = std::exchange(estimate, largest_singular_value(zigzag));
+    settled = estimate - previous <= tolerance * estimate ? settled + 1 : 0;
+  }
+  return estimate;
+}
+
+template <class Real>
+double estimate_norm(const Operator<Real>& A, double tolerance) {
+  require(tolerance > 0, "tolerance must be positive, but is {}", tolerance);
+  Workspace workspace;
+  return estimate_norm(A, tolerance, workspace);
+}
+
+template <class Real>
+double check_adjoint(const Operator<Real>& A, std::uint64_t seed) {
+  Workspace workspace;
+  return probe(A, true, workspace, seed).mismatch;
+}
+
+template Probe probe(const Operator<float>&, bool, Workspace&, std::uint64_t);
+template Probe probe(const Operator<double>&, bool, Workspace&, std::uint64_t);
+template double estimate_norm(const Operator<float>&, double, Workspace&);
+template double estimate_norm(const Operator<double>&, double, Workspace&);
+template double estimate_norm(const Operator<float>&, double);
+template double estimate_norm(const Operator<double>&, double);
+template double check_adjoint(const Operator<float>&, std::uint64_t);
+template double check_adjoint(const Operator<double>&, std::uint64_t);
+
+}  // namespace ellone

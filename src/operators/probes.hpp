@@ -1,0 +1,24 @@
+// Facts about an operator that only applying it can tell.
+#pragma once
+
+#include <cstdint>
+
+#include "ellone/operators/operator.hpp"
+
+namespace ellone {
+
+struct Probe {
+  double norm = 0;      // at most the largest singular value, and of its order
+  bool tight = false;   // A Aᴴ = norm^2 I
+  double mismatch = 0;  // of the adjoint, as check_adjoint() returns it
+};
+
+// Two calls, and one more to test the adjoint, which throws if it is wrong.
+template <class Real>
+Probe probe(const Operator<Real>& A, bool test_adjoint, Workspace& workspace,
+            std::uint64_t seed = 0);
+
+template <class Real>
+double estimate_norm(const Operator<Real>& A, double tolerance, Workspace& workspace);
+
+}  // namespace ellone

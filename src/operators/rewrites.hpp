@@ -1,0 +1,35 @@
+// What the algebra asks of built-in maps before it falls back on wrapping them.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "ellone/operators/operator.hpp"
+
+namespace ellone {
+
+// A map that knows a cheaper form of select(), on_complex() or on_real() of itself.
+template <class Real>
+class Rewrites {
+ public:
+  using Rewritten = std::optional<Operator<Real>>;
+
+  virtual ~Rewrites() = default;
+  virtual Rewritten selected(const std::vector<Index>& /*rows*/) const { return {}; }
+  virtual Rewritten complex_form() const { return {}; }
+  virtual Rewritten real_form() const { return {}; }
+
+  static const Rewrites& of(const Operator<Real>& A) {
+    static const Rewrites none;
+    const auto* own = dynamic_cast<const Rewrites*>(&A.map());
+    return own != nullptr ? *own : none;
+  }
+};
+
+inline constexpr Structure unitary = {
+    .norm_bound = 1, .row_gram = 1, .column_gram = 1, .opaque = false};
+
+// The structure of the listed rows of the identity of that size.
+Structure selection_structure(const std::vector<Index>& rows, Index size);
+
+}  // namespace ellone

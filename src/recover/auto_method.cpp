@@ -1,0 +1,243 @@
+// The plan of method="auto"; docs/method.md tells it in words.
+#include "recover/auto_method.hpp"
+
+#include <optional>
+#include <utility>
+
+#include "recover/least_squares.hpp"
+#include "solvers/dense_newton.hpp"
+#include "solvers/dual_correction.hpp"
+#include "solvers/matched_steps.hpp"
+#include "solvers/primal_dual.hpp"
+#include "solvers/support_finish.hpp"
+
+namespace ellone {
+namespace {
+
+template <class Real>
+class AutoMethod {
+ public:
+  using In = View<const Real>;
+
+  AutoMethod(const Problem<Real>& problem, Certificate<Real>& certificate, Driver& driver)
+      : problem_(problem), certificate_(certificate), driver_(driver), first_call_(calls()) {}
+
+  Status solve(In x, In r) {
+    const Outcome outcome = first_order(x, r);
+    if (outcome == Outcome::stalled && !finish_stalled() && !is_infeasible()) newton();
+    if (outcome == Outcome::finished) newton();
+    if (infeasible_) return Status::infeasible;
+    if (certificate_.proved() && !exact_) polish();
+    return Status::precision_limit;
+  }
+
+ private:
+  Index calls() const { return problem_.budget.calls(); }
+  Index calls_spent() const { return calls() - first_call_; }
+  Outcome run(Solver& solver) { return driver_.run(solver, certificate_); }
+
+  Index support_size(In x) const { return std::lround(problem_.R.summary(x, 0).divergence); }
+
+  // Ends `proved`, `stalled`, `failed` if infeasible, or `finished` when Newton would be quicker.
+  Outcome first_order(In x, In r) {
+    Splitting<Real> state(problem_, certificate_);
+    problem_.math.copy(state.x, x);
+    problem_.math.copy(state.r, r);
+    if (problem_.is_equality() && support_size(x) > 0 && finish_exactly(x, 0))
+      return Outcome::proved;
+
+    std::optional<PrimalDual<Real>> primal_dual;
+    const bool nearly_there = certificate_.error() < 1e-2;
+    if (MatchedSteps<Real>::suits(problem_) && !nearly_there) {
+      if (matched_steps(state, primal_dual) == Outcome::proved) return Outcome::proved;
+    } else {
+      primal_dual.emplace(state, starting_dual(state), 0);
+    }
+
+    while (true) {
+      const Outcome outcome = run(*primal_dual);
+      balance_ = primal_dual->step_size();
+      if (outcome != Outcome::checkpoint) return outcome;
+      if (looks_infeasible() && is_infeasible()) return Outcome::failed;
+      if (is_time_to_finish(state.x) && finish_exactly(state.x, 0)) return Outcome::proved;
+      if (calls_spent() >= newton_cost()) return Outcome::finished;
+    }
+  }
+
+  // Runs that method, and leaves `next` ready to go on from it.
+  Outcome matched_steps(Splitting<Real>& state, std::optional<PrimalDual<Real>>& next) {
+    MatchedSteps<Real> matched(state);
+    Outcome outcome = run(matched);
+    if (outcome == Outcome::checkpoint) {
+      if (problem_.is_equality() && finish_exactly(state.x, 30 * matched.threshold())) {
+        return Outcome::proved;
+      }
+      outcome = exact_ ? Outcome::failed : run(matched);
+    }
+    if (outcome == Outcome::finished) {
+      next.emplace(state, matched.equivalent_step(), matched.best_step());
+    } else if (outcome == Outcome::failed) {
+      problem_.math.copy(state.x, certificate_.best_point());
+      problem_.residual(state.x, state.r);
+      next.emplace(state, starting_dual(state), 0);
+    }
+    return outcome;
+  }
+
+  // A dual point that proves little is a worse start than none.
+  In starting_dual(Splitting<Real>& state) const {
+    const double objective = certificate_.objective(certificate_.best_score());
+    const bool useful = support_size(state.x) > 0 && certificate_.lower_bound() > objective / 2;
+    dual_start_ = Buffer<Real>(problem_.m());
+    problem_.math.scale(dual_start_, useful ? 1 : 0, certificate_.best_dual());
+    return dual_start_;
+  }
+
+  // Conjugate gradients are quick on up to half as many columns as rows, and on few in any case.
+  Index cheap_support() const {
+    return std::max(problem_.m() / 2, std::min<Index>(problem_.m(), 64));
+  }
+
+  bool is_time_to_finish(In x) {
+    if (!problem_.is_equality() || calls() < next_finish_) return false;
+    const Index size = support_size(x);
+    const Index previous = std::exchange(last_support_size_, size);
+    return size > 0 && size <= cheap_support() && std::abs(size - previous) <= size / 5;
+  }
+
+  // Solves A x = b on the support, then looks for the dual point that proves it optimal.
+  bool finish_exactly(In x, double negligible) {
+    if (negligible == 0 && support_size(x) > cheap_support()) return false;
+    const Index start = calls();
+    const Index allowance = std::max<Index>(200, calls_spent());
+    Outcome outcome = Outcome::failed;
+    std::optional<DualCorrection<Real>> correction;
+    {
+      SupportFinish<Real> finish(problem_, certificate_, x, negligible, cheap_support(),
+                                 start + allowance);
+      outcome = driver_.run_out(finish, certificate_);
+      const double objective = problem_.R.value(finish.point());
+      exact_ = finish.is_exact() && certificate_.best_score().penalty == objective;
+      if (outcome != Outcome::proved && exact_) {
+        Buffer<Real> y(problem_.m());
+        problem_.math.scale(y, certificate_.lower_bound() > 0.99 * objective ? 1 : 0,
+                            certificate_.best_dual());
+        correction.emplace(problem_, certificate_, finish.point(), y, 1, most_equations(),
+                           calls() + 2 * allowance);
+      }
+    }
+    if (correction) outcome = run(*correction);
+    next_finish_ = calls() + 2 * (calls() - start);
+    if (outcome != Outcome::proved) return false;
+    return true;
+  }
+
+  Index most_equations() const { return std::max(cheap_support(), 9 * problem_.m() / 10); }
+
+  // First-order iterates carry the rounding errors of x into y. A correction of y alone does not.
+  bool finish_stalled() {
+    if (problem_.is_equality()) {
+      if (finish_exactly(certificate_.best_point(), 0)) return true;
+    }
+    certificate_.repair_dual();
+    if (certificate_.review()) return true;
+    if (certificate_.lower_bound() <= 0) return false;
+    const double lam = problem_.form == Form::level ? certificate_.lam() : problem_.lam();
+    DualCorrection<Real> correction(problem_, certificate_, certificate_.best_point(),
+                                    certificate_.best_dual(), lam, problem_.m(),
+                                    calls() + std::max<Index>(200, 2 * calls_spent()));
+    return run(correction) == Outcome::proved;
+  }
+
+  // More digits than were asked for, where they come cheap.
+  void polish() {
+    const Index largest = problem_.is_equality()
+                              ? cheap_support()
+                              : std::max(problem_.m() / 10, std::min<Index>(problem_.m(), 64));
+    if (support_size(certificate_.best_point()) > largest) return;
+    SupportFinish<Real> finish(
+        problem_, certificate_, certificate_.best_point(), 0, 5 * largest / 4 + 2,
+        calls() + std::max<Index>(problem_.is_equality() ? 300 : 120, calls_spent()));
+    driver_.run_out(finish, certificate_);
+  }
+
+  // What DenseNewton would cost, in calls. Switching once that many are spent at most doubles the
+  // time of either choice.
+  Index newton_cost() const {
+    const auto m = static_cast<double>(problem_.m());
+    const auto n = static_cast<double>(problem_.n());
+    if (m * n > 0x1p25) return std::numeric_limits<Index>::max();
+    const Structure& structure = problem_.A.structure();
+    const double call = structure.stored_entries + 30 * (m + n) + (structure.opaque ? 1e5 : 0);
+    const double side = std::min(m, n);
+    const double newton_step = 3 * m * n + side * side * m / 8;
+    return std::lround(150 + side + std::min(50 * newton_step / call, 2e4));
+  }
+
+  void newton() {
+    if (newton_cost() == std::numeric_limits<Index>::max() || infeasible_) return;
+    const Eigen::MatrixXd matrix = write_out(problem_);
+    DenseNewton<Real> solver(problem_, certificate_, matrix, certificate_.best_point(),
+                             certificate_.best_dual(), balance_);
+    exact_ = false;
+    Outcome outcome = Outcome::checkpoint;
+    while (outcome == Outcome::checkpoint) {
+      outcome = run(solver);
+      if (outcome == Outcome::checkpoint && looks_infeasible() && is_infeasible()) return;
+    }
+    if (outcome == Outcome::stalled && !is_infeasible()) finish_stalled();
+  }
+
+  // Without a feasible point the dual is unbounded, so the bound outruns the objective.
+  bool looks_infeasible() const {
+    return calls_spent() >= 40 &&
+           (certificate_.lower_bound() > 1.2 * certificate_.latest_objective() ||
+            calls_spent() >= 2000);
+  }
+
+  // Finds the least residual, once, unless a feasible point is known to exist.
+  bool is_infeasible() {
+    const auto& R = problem_.R;
+    const bool onto = problem_.spectrum.tight && !R.has_bounds() && !R.has_infinite_weights();
+    if (problem_.form != Form::ball || onto || certificate_.has_met_constraint() ||
+        std::exchange(feasibility_tested_, true)) {
+      return infeasible_;
+    }
+    const double eps = problem_.parameter;
+    const double limit = eps > 0 ? eps * (1 + problem_.tol) : problem_.tol * problem_.b_norm;
+    LeastSquares<Real> closest(problem_, free_unless_held);
+    closest.solve(driver_, limit);
+    infeasible_ = closest.residual_bound() > std::max(limit, 8 * problem_.residual_noise());
+    if (infeasible_) {
+      certificate_.concede(closest.x(), {R.value(closest.x()), closest.residual()}, closest.dual());
+    }
+    return infeasible_;
+  }
+
+  const Problem<Real>& problem_;
+  Certificate<Real>& certificate_;
+  Driver& driver_;
+  Index first_call_;
+  mutable Buffer<Real> dual_start_;
+  double balance_ = 1;
+  Index next_finish_ = 0;
+  Index last_support_size_ = 0;
+  bool exact_ = false;  // the best point solves A x = b to rounding
+  bool feasibility_tested_ = false;
+  bool infeasible_ = false;
+};
+
+}  // namespace
+
+template <class Real>
+Status solve_auto(const Problem<Real>& problem, Certificate<Real>& certificate, Driver& driver,
+                  View<const Real> x, View<const Real> r) {
+  return AutoMethod<Real>(problem, certificate, driver).solve(x, r);
+}
+
+template Status solve_auto(const Problem<float>&, Certificate<float>&, Driver&, View<const float>,
+                           View<const float>);
+template Status solve_auto(const Problem<double>&, Certificate<double>&, Driver&,
+                           View<const double>, View<const double>);
+
+}  // namespace ellone

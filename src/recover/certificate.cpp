@@ -1,0 +1,248 @@
+#include "recover/certificate.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "solvers/dual_correction.hpp"
+
+namespace ellone {
+
+template <class Real>
+Certificate<Real>::Certificate(const Problem<Real>& problem, Units units, double origin_residual)
+    : problem_(problem),
+      units_(units),
+      best_x_(problem.n()),
+      best_y_(problem.m()),
+      unrepaired_y_(problem.m()) {
+  problem.R.origin(best_x_);
+  problem.math.zero(best_y_);
+  best_score_ = {.penalty = problem.R.value(best_x_), .residual = origin_residual};
+  if (problem.form != Form::level) bound_.value = problem.lam() * best_score_.penalty;  // y = 0
+  has_met_constraint_ = violation(best_score_) <= problem.tol;
+  latest_x_ = best_x_;
+  latest_score_ = best_score_;
+}
+
+template <class Real>
+double Certificate<Real>::objective(Score score) const {
+  if (problem_.form == Form::ball) return score.penalty;
+  const double fit = score.residual * score.residual / 2;
+  return problem_.form == Form::level ? fit : fit + problem_.parameter * score.penalty;
+}
+
+// By how much the constraint may be broken.
+template <class Real>
+double Certificate<Real>::excess(Score score) const {
+  if (problem_.form == Form::penalised) return 0;
+  if (problem_.form == Form::level) return std::max(0.0, score.penalty - problem_.parameter);
+  if (problem_.parameter == 0) return score.residual;
+  const double noise = score.penalty == 0 ? 0 : problem_.norm_noise(score.residual);
+  return std::max(0.0, score.residual + noise - problem_.parameter);
+}
+
+template <class Real>
+double Certificate<Real>::violation(Score score) const {
+  const double amount = excess(score);
+  if (amount == 0) return 0;
+  const bool equality = problem_.form == Form::ball && problem_.parameter == 0;
+  return amount / (equality ? problem_.b_norm : problem_.parameter);
+}
+
+// What a unit of excess is worth in the objective.
+template <class Real>
+double Certificate<Real>::multiplier() const {
+  return problem_.form == Form::ball ? bound_.y_norm : bound_.lam;
+}
+
+// Where the optimum is 0 no relative gap can close, and a vanishing residual is the proof.
+template <class Real>
+bool Certificate<Real>::is_zero(Score score) const {
+  if (problem_.form == Form::ball) return score.penalty == 0;
+  if (problem_.form == Form::penalised && problem_.parameter * score.penalty > 0) return false;
+  const double tol = problem_.tol;
+  return score.residual <= std::max(tol * tol * problem_.b_norm, 8 * problem_.residual_noise());
+}
+
+template <class Real>
+double Certificate<Real>::gap(Score score) const {
+  if (is_zero(score)) return 0;
+  const double value = objective(score);
+  return std::max(0.0, (value - bound_.value) / value);
+}
+
+template <class Real>
+bool Certificate<Real>::proves(Score score) const {
+  return gap(score) <= problem_.tol && violation(score) <= problem_.tol;
+}
+
+// A point that uses up the tolerance of its constraint can lie well below the optimum. Counting
+// what that gains makes the objective right to tol from both sides.
+template <class Real>
+double Certificate<Real>::error() const {
+  const Score score = best_score_;
+  if (is_zero(score)) return violation(score);
+  const double value = objective(score);
+  const double gain = multiplier() * excess(score) / value;
+  return std::max({violation(score), gain, gain + (value - bound_.value) / value});
+}
+
+// An exact penalty function, which ranks points that break the constraint with those that keep it.
+template <class Real>
+double Certificate<Real>::merit(Score score) const {
+  double price = 2 * multiplier();
+  if (problem_.form == Form::ball) {
+    price = std::max(price, std::sqrt(problem_.n()) / problem_.spectrum.norm);
+  } else if (problem_.form == Form::level) {
+    price = std::max(price, problem_.spectrum.norm * best_score_.residual);
+  }
+  return objective(score) + price * excess(score);
+}
+
+template <class Real>
+void Certificate<Real>::offer_point(In x, Score score) {
+  if (!std::isfinite(score.penalty + score.residual)) throw Stop{Status::precision_limit};
+  latest_x_ = x;
+  latest_score_ = score;
+  latest_objective_ = objective(score);
+  has_met_constraint_ = has_met_constraint_ || violation(score) <= problem_.tol;
+
+  // Near the optimum the merit is flat, so within its rounding the later point is the better one.
+  const double best = merit(best_score_);
+  double flat = 4 * problem_.rounding * best;
+  if (problem_.form != Form::ball) flat += score.residual * problem_.norm_noise(score.residual);
+  const bool better = proves(score) != proved() ? proves(score) : merit(score) <= best + flat;
+  if (!better) return;
+  problem_.math.copy(best_x_, x);
+  best_score_ = score;
+}
+
+template <class Real>
+auto Certificate<Real>::bound_from(double factor, In y, double y_norm, In g,
+                                   const Polar& polar) const -> Bound {
+  const auto& R = problem_.R;
+  const Form form = problem_.form;
+  const double along_b = problem_.math.dot(problem_.b, y);
+  const double g_noise =
+      4 * problem_.rounding * problem_.spectrum.norm * y_norm / std::sqrt(problem_.n());
+  const double needed = polar.value * (1 + problem_.rounding) + g_noise / R.least_positive_weight();
+
+  // Without offset bounds the best scale has a closed form. With them, y comes at its own scale.
+  double scale = factor;
+  if (!R.has_offset_bounds() && form != Form::ball) {
+    const double price = form == Form::level ? problem_.parameter * needed : 0;
+    scale = std::max(0.0, (along_b - price) / (y_norm * y_norm));
+  } else if (!R.has_offset_bounds() && needed > 0) {
+    scale = infinity;
+  }
+  if (form != Form::level && needed > 0) scale = std::min(scale, problem_.lam() / needed);
+
+  Bound bound = {.scale = scale, .y_norm = scale * y_norm};
+  bound.lam = form == Form::level ? scale * needed : problem_.lam();
+  bound.value = scale * (along_b - polar.unpenalised_product) - R.conjugate(g, scale, bound.lam);
+  bound.value -=
+      form == Form::ball ? problem_.parameter * bound.y_norm : bound.y_norm * bound.y_norm / 2;
+  if (form == Form::level) bound.value -= problem_.parameter * bound.lam;
+  bound.slack = 4 * problem_.rounding *
+                (std::abs(bound.value) + problem_.b_norm * bound.y_norm / std::sqrt(problem_.m()));
+  bound.value -= bound.slack;
+  return bound;
+}
+
+template <class Real>
+void Certificate<Real>::offer_dual(double factor, In y, In g, In x) {
+  const double y_norm = problem_.math.norm(y);
+  if (!(y_norm > 0)) return;
+  const Polar polar = problem_.R.polar(g, x);
+  const Bound bound = bound_from(factor, y, y_norm, g, polar);
+  if (polar.unpenalised > 8 * problem_.rounding * problem_.spectrum.norm * y_norm) {
+    if (repairing_) return;
+    problem_.math.scale(unrepaired_y_, factor, y);
+    unrepaired_bound_ = bound.value;
+  } else if (bound.value > bound_.value && std::isfinite(bound.value)) {
+    problem_.math.scale(best_y_, bound.scale, y);
+    bound_ = bound;
+  }
+}
+
+template <class Real>
+void Certificate<Real>::repair_dual() {
+  if (std::exchange(unrepaired_bound_, -infinity) == -infinity) return;
+  const Index calls = problem_.budget.calls();
+  DualCorrection<Real> correction(problem_, *this, latest_x_, unrepaired_y_, 0, problem_.n(),
+                                  calls + std::max<Index>(100, calls));
+  repairing_ = true;
+  while (correction.step() == Outcome::running) {
+  }
+  repairing_ = false;
+  const Index spent = problem_.budget.calls() - calls;
+  next_repair_ = problem_.budget.calls() + std::max(2 * spent, calls / 4);
+}
+
+template <class Real>
+void Certificate<Real>::concede(In x, Score score, In y) {
+  problem_.math.copy(best_x_, x);
+  problem_.math.copy(best_y_, y);
+  best_score_ = score;
+  bound_ = {.value = infinity};
+}
+
+template <class Real>
+bool Certificate<Real>::review() {
+  if (best_score_.residual <= sufficient_residual_) return true;
+  const Index calls = problem_.budget.calls();
+  if (!proved() && calls >= next_repair_) {
+    // A repair is worth its cost if it may give the proof, and now and then for a truer gap.
+    const bool promising = unrepaired_bound_ >= (1 - problem_.tol) * objective(best_score_);
+    if (promising || calls >= 4 * next_repair_) repair_dual();
+  }
+  if (!proved()) {
+    if (at_precision_limit()) throw Stop{Status::precision_limit};
+    return false;
+  }
+  // The two-sided error is worth as many calls again. It never falls if the constraint can only be
+  // met within its tolerance.
+  if (first_proved_at_ < 0) first_proved_at_ = calls;
+  return error() <= problem_.tol || calls >= 2 * first_proved_at_ + 50;
+}
+
+template <class Real>
+bool Certificate<Real>::at_precision_limit() const {
+  const Score score = best_score_;
+  const double excess_noise = problem_.form == Form::ball ? problem_.residual_noise()
+                                                          : 8 * problem_.rounding * score.penalty;
+  return excess(score) <= excess_noise && bound_.slack > problem_.tol * objective(score) &&
+         objective(score) - bound_.value <= 3 * bound_.slack;
+}
+
+template <class Real>
+Standing Certificate<Real>::standing(Score score) const {
+  const double broken = violation(score);
+  return {.objective = objective(score) * units_.objective(problem_.form),
+          .residual_norm = score.residual * units_.b,
+          .gap = std::max(gap(score), broken > problem_.tol ? broken : 0)};
+}
+
+template <class Real>
+std::vector<double> Certificate<Real>::point() const {
+  std::vector<double> x(latest_x_.begin(), latest_x_.end());
+  VectorMath<double>(problem_.math.threads()).scale(x, units_.x, x);
+  return x;
+}
+
+template <class Real>
+void Certificate<Real>::release_point() {
+  latest_x_ = best_x_;
+  latest_score_ = best_score_;
+}
+
+template <class Real>
+double Certificate<Real>::lam() const {
+  if (problem_.form == Form::penalised) return problem_.parameter;
+  if (problem_.form == Form::level) return bound_.lam;
+  return bound_.y_norm > 0 ? problem_.parameter / bound_.y_norm : infinity;
+}
+
+template class Certificate<float>;
+template class Certificate<double>;
+
+}  // namespace ellone

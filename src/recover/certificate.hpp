@@ -1,0 +1,96 @@
+// Keeps the best point and the best lower bound that the solvers have offered, and says what they
+// prove. docs/certificates.md derives the bounds.
+#pragma once
+
+#include "core/buffer.hpp"
+#include "solvers/problem.hpp"
+#include "solvers/solver.hpp"
+
+namespace ellone {
+
+// What one unit of each quantity of the scaled problem is for the user.
+struct Units {
+  double b = 1;
+  double x = 1;
+  double penalty = 1;
+
+  double objective(Form form) const { return form == Form::ball ? penalty : b * b; }
+  double dual(Form form) const { return form == Form::ball ? penalty / b : b; }
+  double lam() const { return b * (b / penalty); }
+};
+
+template <class Real>
+class Certificate final : public Referee<Real>, public Monitor {
+ public:
+  using In = View<const Real>;
+
+  // Starts with the origin of R, whose residual has the given norm.
+  Certificate(const Problem<Real>& problem, Units units, double origin_residual);
+
+  void offer_point(In x, Score score) override;
+  void offer_dual(double factor, In y, In g, In x) override;
+  double error() const override;
+
+  bool review() override;
+  Standing standing() const override { return standing(latest_score_); }
+  std::vector<double> point() const override;
+  void release_point() override;
+
+  // Whether the best point is `optimal`.
+  bool proved() const { return proves(best_score_); }
+  // Whether it is as near to that as rounding allows.
+  bool at_precision_limit() const;
+  // Makes a true dual point of the last one that entries of weight 0 kept from being one.
+  void repair_dual();
+  // Records that no point is feasible: x is the closest, and y the proof.
+  void concede(In x, Score score, In y);
+  // Lets review() be content with any point whose residual is this small.
+  void settle_for(double residual) { sufficient_residual_ = residual; }
+
+  bool has_met_constraint() const { return has_met_constraint_; }
+  In best_point() const { return best_x_; }
+  Score best_score() const { return best_score_; }
+  Standing standing(Score score) const;
+  double objective(Score score) const;
+  double latest_objective() const { return latest_objective_; }
+  In best_dual() const { return best_y_; }
+  double lower_bound() const { return bound_.value; }
+  double lam() const;
+
+ private:
+  struct Bound {
+    double value = 0;  // after taking off `slack`
+    double slack = 0;  // what rounding may have added
+    double scale = 0;  // of the y offered
+    double y_norm = 0;
+    double lam = 0;  // the multiple of R of which Aᴴ y is a subgradient
+  };
+
+  Bound bound_from(double factor, In y, double y_norm, In g, const Polar& polar) const;
+  double excess(Score score) const;
+  double violation(Score score) const;
+  double multiplier() const;
+  bool is_zero(Score score) const;
+  double gap(Score score) const;
+  bool proves(Score score) const;
+  double merit(Score score) const;
+
+  const Problem<Real>& problem_;
+  Units units_;
+  Buffer<Real> best_x_, best_y_;
+  Score best_score_;
+  Bound bound_;
+  In latest_x_;
+  Score latest_score_;
+  double latest_objective_ = 0;
+  bool has_met_constraint_ = false;
+  double sufficient_residual_ = -1;
+  Index first_proved_at_ = -1;
+
+  Buffer<Real> unrepaired_y_;
+  double unrepaired_bound_ = -infinity;
+  Index next_repair_ = 20;
+  bool repairing_ = false;
+};
+
+}  // namespace ellone

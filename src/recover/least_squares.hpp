@@ -1,0 +1,35 @@
+#pragma once
+
+#include "recover/certificate.hpp"
+#include "solvers/driver.hpp"
+
+namespace ellone {
+
+// Changes of the weights that leave each entry either free or held at its origin.
+inline double free_unless_held(double weight) { return weight == infinity ? infinity : 0; }
+inline double held_if_penalised(double weight) { return weight > 0 ? infinity : 0; }
+
+// A side problem: the least residual within the bounds, after one of those changes.
+template <class Real>
+class LeastSquares {
+ public:
+  LeastSquares(const Problem<Real>& parent, double (*change)(double));
+
+  // Solves it to many digits, or until the residual is `sufficient`.
+  void solve(Driver& driver, double sufficient);
+
+  View<const Real> x() const { return certificate_.best_point(); }
+  View<const Real> dual() const { return certificate_.best_dual(); }
+  double residual() const { return certificate_.best_score().residual; }
+  // No x has a smaller residual.
+  double residual_bound() const { return std::sqrt(2 * certificate_.lower_bound()); }
+
+ private:
+  double start();
+
+  Problem<Real> problem_;
+  Buffer<Real> r_;
+  Certificate<Real> certificate_;
+};
+
+}  // namespace ellone

@@ -1,0 +1,173 @@
+#include "ellone/recover/recover.hpp"
+
+#include <cstdio>
+
+#include "core/require.hpp"
+#include "recover/auto_method.hpp"
+#include "recover/least_squares.hpp"
+#include "recover/scaled_problem.hpp"
+#include "recover/settings.hpp"
+
+namespace ellone {
+namespace {
+
+Driver::Log log_of(const Options& options) {
+  if (!options.verbose) return {};
+  if (options.log) return options.log;
+  return [](std::string_view line) { fmt::print(stderr, "{}\n", line); };
+}
+
+template <class Real>
+class Recovery {
+ public:
+  using In = View<const Real>;
+
+  Recovery(ScaledProblem<Real>& scaled, const Options& options)
+      : scaled_(scaled),
+        problem_(scaled.problem()),
+        options_(options),
+        certificate_(problem_, scaled.units(), problem_.math.norm(scaled.origin_residual())),
+        driver_(problem_.budget, certificate_, options.callback, log_of(options)) {}
+
+  Result<Real> run(Fit fit) {
+    Status status = Status::uncertified;
+    try {
+      status = solve(fit);
+    } catch (const Stop& stop) {
+      status = stop.status;
+    }
+    return result(status != Status::infeasible && certificate_.proved() ? Status::optimal : status);
+  }
+
+ private:
+  Status solve(Fit fit) {
+    const auto warm_x = scaled_.import_point(options_.warm_start.x);
+    const auto warm_y = scaled_.import_dual(options_.warm_start.dual);
+    if (problem_.form == Form::level &&
+        certificate_.best_score().penalty > problem_.parameter * (1 + problem_.tol)) {
+      certificate_.concede(certificate_.best_point(), certificate_.best_score(),
+                           certificate_.best_dual());
+      return Status::infeasible;
+    }
+    if (fit.kind == Fit::Kind::lam_ratio) problem_.parameter = fit.value * largest_useful_lam();
+    simplify_penalty();
+
+    if (certificate_.proved()) return Status::optimal;
+    if (problem_.form != Form::ball && try_origin()) return Status::optimal;
+    if (warm_x.size() == 0) {
+      return solve_auto(problem_, certificate_, driver_, certificate_.best_point(),
+                        scaled_.origin_residual());
+    }
+    Buffer<Real> r(problem_.m());
+    offer_warm_start(warm_x, warm_y, r);
+    if (certificate_.proved() && certificate_.error() <= problem_.tol) return Status::optimal;
+    return solve_auto<Real>(problem_, certificate_, driver_, warm_x, r);
+  }
+
+  // Where R plays no part in the objective or must vanish, the problem is one of least squares.
+  void simplify_penalty() {
+    if (problem_.form == Form::ball || problem_.parameter > 0) return;
+    if (problem_.form == Form::level) {
+      problem_.R = problem_.R.reweighted(held_if_penalised);
+    } else {
+      problem_.R = problem_.R.reweighted(free_unless_held);
+    }
+  }
+
+  // The least lam at which every penalised entry stays at its origin.
+  double largest_useful_lam() {
+    Buffer<Real> g(problem_.n());
+    if (!problem_.R.has_zero_weights()) {
+      problem_.adjoint(scaled_.origin_residual(), g);
+      return problem_.R.polar(g, certificate_.best_point()).value;
+    }
+    LeastSquares<Real> unpenalised(problem_, held_if_penalised);
+    unpenalised.solve(driver_, 0);
+    problem_.adjoint(unpenalised.dual(), g);
+    return problem_.R.polar(g, unpenalised.x()).value;
+  }
+
+  // A large lam makes the origin the exact answer.
+  bool try_origin() {
+    Buffer<Real> g(problem_.n());
+    const In origin = certificate_.best_point();
+    problem_.adjoint(scaled_.origin_residual(), g);
+    certificate_.offer_dual(1, scaled_.origin_residual(), g, origin);
+    const bool held = problem_.form == Form::level
+                          ? problem_.parameter == 0
+                          : problem_.R.polar(g, origin).value <= problem_.parameter;
+    return held && certificate_.proved();
+  }
+
+  void offer_warm_start(In x, In y, View<Real> r) {
+    Buffer<Real> g(problem_.n());
+    const Score score = {.penalty = problem_.R.value(x), .residual = problem_.residual(x, r)};
+    certificate_.offer_point(x, score);
+    problem_.adjoint(r, g);
+    const double polar = problem_.R.polar(g, x).value;
+    certificate_.offer_dual(problem_.form == Form::ball && polar > 0 ? 1 / polar : 1, r, g, x);
+    if (!y.empty()) {
+      problem_.adjoint(y, g);
+      certificate_.offer_dual(1, y, g, x);
+    }
+    certificate_.offer_point(x, score);  // the bounds may have proved it since
+    certificate_.release_point();
+  }
+
+  Vector<Real> exported(In values, double unit) const {
+    Vector<Real> out(values.size());
+    for (Index i = 0; i < values.size(); ++i) out[i] = static_cast<Real>(values[i] * unit);
+    return out;
+  }
+
+  Result<Real> result(Status status) {
+    const Units& units = scaled_.units();
+    const Standing standing = certificate_.standing(certificate_.best_score());
+    Result<Real> result;
+    result.status = status;
+    result.x = exported(certificate_.best_point(), units.x);
+    require(result.x.allFinite(), "x is too large for this precision; rescale A or b");
+    result.dual = exported(certificate_.best_dual(), units.dual(problem_.form));
+    result.x_space = problem_.A.domain();
+    result.dual_space = problem_.A.range();
+    result.objective = standing.objective;
+    result.residual_norm = standing.residual_norm;
+    result.gap = standing.gap;
+    result.lower_bound = certificate_.lower_bound() * units.objective(problem_.form);
+    result.lam = certificate_.lam() * units.lam();
+    result.history = std::move(driver_.history());
+    result.iterations = std::ssize(result.history);
+    result.calls = problem_.budget.calls();
+    result.method = options_.method;
+    result.seconds = problem_.budget.seconds();
+    if (const auto log = log_of(options_)) {
+      log(fmt::format("{}: objective {:.8e}, gap {:.1e}, {} calls, {:.3f} s", to_string(status),
+                      result.objective, result.gap, result.calls, result.seconds));
+    }
+    return result;
+  }
+
+  ScaledProblem<Real>& scaled_;
+  Problem<Real>& problem_;
+  const Options& options_;
+  Certificate<Real> certificate_;
+  Driver driver_;
+};
+
+}  // namespace
+
+template <class Real>
+Result<Real> recover(const Operator<Real>& A, std::type_identity_t<Data<Real>> b,
+                     const Penalty<Real>& penalty, Fit fit, const Options& options) {
+  validate(fit);
+  validate(options);
+  ScaledProblem<Real> scaled(A, b, penalty, fit, options);
+  return Recovery<Real>(scaled, options).run(fit);
+}
+
+template Result<float> recover(const Operator<float>&, Data<float>, const Penalty<float>&, Fit,
+                               const Options&);
+template Result<double> recover(const Operator<double>&, Data<double>, const Penalty<double>&, Fit,
+                                const Options&);
+
+}  // namespace ellone

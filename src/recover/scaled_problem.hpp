@@ -1,0 +1,47 @@
+// From the user's statement to the Problem that solvers see. Scaling A and b by powers of two
+// changes no digit, keeps single precision from overflowing, and leaves no tolerance absolute.
+#pragma once
+
+#include <optional>
+
+#include "ellone/functions/penalty.hpp"
+#include "ellone/recover/fit.hpp"
+#include "ellone/recover/options.hpp"
+#include "recover/certificate.hpp"
+
+namespace ellone {
+
+template <class Real>
+class ScaledProblem {
+ public:
+  // Checks the input, and probes the operator. Under `lam_ratio`, lam is left for the caller to
+  // set.
+  ScaledProblem(const Operator<Real>& A, Data<Real> b, const Penalty<Real>& penalty, Fit fit,
+                const Options& options);
+  ScaledProblem(const ScaledProblem&) = delete;
+  ScaledProblem& operator=(const ScaledProblem&) = delete;
+
+  Problem<Real>& problem() { return *problem_; }
+  const Units& units() const { return units_; }
+  // b - A x at the origin of R.
+  View<const Real> origin_residual() const { return origin_residual_; }
+
+  // A warm start's x or dual, checked and scaled; empty if none was given.
+  Buffer<Real> import_point(const Values& x) const;
+  Buffer<Real> import_dual(const Values& y) const;
+
+ private:
+  void import_data(const Operator<Real>& A, Data<Real> b, const Bounds& bounds);
+  double examine(const Operator<Real>& A);
+
+  Budget budget_;
+  Workspace workspace_;
+  VectorMath<Real> math_;
+  Units units_;
+  Spectrum spectrum_;
+  Buffer<Real> b_;
+  Buffer<Real> origin_residual_;
+  std::optional<Problem<Real>> problem_;
+};
+
+}  // namespace ellone

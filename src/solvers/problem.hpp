@@ -1,0 +1,76 @@
+#pragma once
+
+#include <limits>
+
+#include "core/vector_math.hpp"
+#include "ellone/operators/operator.hpp"
+#include "functions/weighted_l1.hpp"
+#include "solvers/budget.hpp"
+
+namespace ellone {
+
+enum class Form {
+  ball,       // min R(x)  such that |A x - b| <= parameter
+  penalised,  // min |A x - b|^2 / 2 + parameter R(x)
+  level,      // min |A x - b|^2 / 2  such that R(x) <= parameter
+};
+
+// What is known of the operator's singular values.
+struct Spectrum {
+  double norm = 1;       // of the order of the largest
+  bool settled = false;  // whether `norm` may be relied on to be no smaller than the largest
+  bool tight = false;    // A Aᴴ = norm^2 I
+};
+
+// A problem as solvers see it: real vectors, scaled so that A, b and the weights are near 1.
+// The dual variable y has Aᴴ y in the subdifferential of lam() R; outside the ball form it is the
+// residual b - A x at the optimum.
+template <class Real>
+struct Problem {
+  using In = View<const Real>;
+  using Out = View<Real>;
+
+  Operator<Real> A;  // counts its calls against the budget
+  In b;
+  WeightedL1<Real> R;
+  Form form;
+  double parameter;
+  double tol;
+  double b_norm;
+  double rounding;  // the relative error of an operator call
+  Spectrum& spectrum;
+  VectorMath<Real> math;
+  Workspace& workspace;
+  Budget& budget;
+
+  Index m() const { return b.size(); }
+  Index n() const { return A.domain().real_size(); }
+  double lam() const { return form == Form::penalised ? parameter : 1; }
+
+  void apply(In x, Out y) const { A.apply(x, y, workspace); }
+  void adjoint(In y, Out x) const { A.adjoint(y, x, workspace); }
+
+  // r = b - A x; returns its norm.
+  double residual(In x, Out r) const {
+    apply(x, r);
+    math.subtract(r, b, r);
+    return math.norm(r);
+  }
+
+  // The norm of the rounding error in a computed residual, and its effect on that residual's norm,
+  // which is less because the error points in no particular direction.
+  double residual_noise() const { return 2 * rounding * b_norm; }
+  double norm_noise(double residual_norm) const {
+    const double noise = residual_noise();
+    if (residual_norm <= noise) return noise;
+    return noise * std::min(1.0, 3 / std::sqrt(m()) + noise / (2 * residual_norm));
+  }
+
+  // The radius that solvers aim for: far enough inside the ball that rounding cannot cross it.
+  double radius() const { return std::max(0.0, parameter - norm_noise(parameter)); }
+  // Whether the ball is so small that solving A x = b instead changes the optimum by far less than
+  // tol.
+  bool is_equality() const { return form == Form::ball && radius() <= 0.01 * tol * b_norm; }
+};
+
+}  // namespace ellone

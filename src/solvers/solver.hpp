@@ -1,0 +1,65 @@
+#pragma once
+
+#include <vector>
+
+#include "ellone/core/view.hpp"
+
+namespace ellone {
+
+enum class Outcome {
+  running,
+  checkpoint,  // a good moment for the caller to consider another method; it may also go on
+  finished,    // the method's own rule is met
+  failed,      // the method does not suit this problem
+  stalled,     // rounding errors are all that moves
+  proved,      // from the driver alone
+};
+
+// A method is a state and a step. A step allocates nothing.
+class Solver {
+ public:
+  virtual ~Solver() = default;
+  virtual Outcome step() = 0;
+};
+
+struct Standing {
+  double objective = 0;
+  double residual_norm = 0;
+  double gap = 0;
+};
+
+// What the driver asks after each step.
+class Monitor {
+ public:
+  virtual ~Monitor() = default;
+  // Whether the solve may end. It may spend calls to find out.
+  virtual bool review() = 0;
+  // The point last offered, in the user's units.
+  virtual Standing standing() const = 0;
+  virtual std::vector<double> point() const = 0;
+  // The solver that offered that point is leaving; the best point takes its place.
+  virtual void release_point() = 0;
+};
+
+// The numbers that judge a point x.
+struct Score {
+  double penalty = 0;   // R(x)
+  double residual = 0;  // |b - A x|
+};
+
+// Where solvers hand in their candidates. It keeps the best of each kind.
+template <class Real>
+class Referee {
+ public:
+  using In = View<const Real>;
+
+  virtual ~Referee() = default;
+  // x lies within the bounds, and stays in place until the next offer or the end of the run.
+  virtual void offer_point(In x, Score score) = 0;
+  // The dual point factor * y, with g = Aᴴ y. `x` is the point that it goes with.
+  virtual void offer_dual(double factor, In y, In g, In x) = 0;
+  // How far the best candidates are from a proof, to compare with tol.
+  virtual double error() const = 0;
+};
+
+}  // namespace ellone
