@@ -91,7 +91,7 @@ template <class Real>
 double Certificate<Real>::merit(Score score) const {
   double price = 2 * multiplier();
   if (problem_.form == Form::ball) {
-    price = std::max(price, std::sqrt(problem_.n()) / problem_.spectrum.norm);
+    price = std::max({price, 2 * latest_y_norm_, std::sqrt(problem_.n()) / problem_.spectrum.norm});
   } else if (problem_.form == Form::level) {
     price = std::max(price, problem_.spectrum.norm * best_score_.residual);
   }
@@ -117,6 +117,11 @@ void Certificate<Real>::offer_point(In x, Score score) {
 }
 
 template <class Real>
+bool Certificate<Real>::needs_repair(const Polar& polar, double y_norm) const {
+  return polar.unpenalised > 8 * problem_.rounding * problem_.spectrum.norm * y_norm;
+}
+
+template <class Real>
 auto Certificate<Real>::bound_from(double factor, In y, double y_norm, In g,
                                    const Polar& polar) const -> Bound {
   const auto& R = problem_.R;
@@ -138,7 +143,10 @@ auto Certificate<Real>::bound_from(double factor, In y, double y_norm, In g,
 
   Bound bound = {.scale = scale, .y_norm = scale * y_norm};
   bound.lam = form == Form::level ? scale * needed : problem_.lam();
-  bound.value = scale * (along_b - polar.unpenalised_product) - R.conjugate(g, scale, bound.lam);
+  // What is left of Aᴴ y on entries of weight 0 is charged at the x that it comes with.
+  const double charge =
+      needs_repair(polar, y_norm) ? polar.unpenalised_product : std::abs(polar.unpenalised_product);
+  bound.value = scale * (along_b - charge) - R.conjugate(g, scale, bound.lam);
   bound.value -=
       form == Form::ball ? problem_.parameter * bound.y_norm : bound.y_norm * bound.y_norm / 2;
   if (form == Form::level) bound.value -= problem_.parameter * bound.lam;
@@ -151,10 +159,12 @@ auto Certificate<Real>::bound_from(double factor, In y, double y_norm, In g,
 template <class Real>
 void Certificate<Real>::offer_dual(double factor, In y, In g, In x) {
   const double y_norm = problem_.math.norm(y);
-  if (!(y_norm > 0)) return;
+  // Below this, Aᴴ y may have underflowed to a 0 that it is not.
+  if (!(y_norm > std::sqrt(std::numeric_limits<Real>::min()))) return;
+  latest_y_norm_ = factor * y_norm;
   const Polar polar = problem_.R.polar(g, x);
   const Bound bound = bound_from(factor, y, y_norm, g, polar);
-  if (polar.unpenalised > 8 * problem_.rounding * problem_.spectrum.norm * y_norm) {
+  if (needs_repair(polar, y_norm)) {
     if (repairing_) return;
     problem_.math.scale(unrepaired_y_, factor, y);
     unrepaired_bound_ = bound.value;
@@ -238,7 +248,7 @@ void Certificate<Real>::release_point() {
 template <class Real>
 double Certificate<Real>::lam() const {
   if (problem_.form == Form::penalised) return problem_.parameter;
-  if (problem_.form == Form::level) return bound_.lam;
+  if (problem_.form == Form::level) return problem_.parameter > 0 ? bound_.lam : infinity;
   return bound_.y_norm > 0 ? problem_.parameter / bound_.y_norm : infinity;
 }
 

@@ -67,6 +67,7 @@ class Certificate final : public Referee<Real>, public Monitor {
   };
 
   Bound bound_from(double factor, In y, double y_norm, In g, const Polar& polar) const;
+  bool needs_repair(const Polar& polar, double y_norm) const;
   double excess(Score score) const;
   double violation(Score score) const;
   double multiplier() const;
@@ -83,6 +84,7 @@ class Certificate final : public Referee<Real>, public Monitor {
   In latest_x_;
   Score latest_score_;
   double latest_objective_ = 0;
+  double latest_y_norm_ = 0;
   bool has_met_constraint_ = false;
   double sufficient_residual_ = -1;
   Index first_proved_at_ = -1;

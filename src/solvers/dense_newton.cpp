@@ -59,6 +59,7 @@ Outcome DenseNewton<Real>::step() {
   const int newton_steps = solve_subproblem();
   offer();
   adapt(newton_steps);
+  const bool travelling = (y_ - y0_).norm() > 0.01 * y_.norm() && ++travels_ < 200;
   if (newton_steps < most_newton_steps) {
     x0_ = x_;
     r0_ = r_;
@@ -67,7 +68,7 @@ Outcome DenseNewton<Real>::step() {
 
   const bool improved = referee_.error() < 0.9 * best_error_;
   if (improved) best_error_ = referee_.error();
-  idle_steps_ = improved ? 0 : idle_steps_ + 1;
+  idle_steps_ = improved || travelling ? 0 : idle_steps_ + 1;
   return idle_steps_ >= 25 ? Outcome::stalled : Outcome::checkpoint;
 }
 
@@ -87,9 +88,14 @@ int DenseNewton<Real>::solve_subproblem() {
     if (ball) move += (r_ - r0_).squaredNorm() / (sigma_ * norm_ * norm_);
     const double allowed = 0.5 * std::sqrt((ball ? delta_ : 1) * move);
     const double noise = 4 * epsilon * (problem_.b_norm + norm_ * u_.norm());
-    if (steps > 0 && gradient_.norm() <= std::max(allowed, noise)) break;
+    const double error = gradient_.norm();
+    if (steps > 0 && error > noise && error <= allowed) break;
 
     find_direction();
+    if (error <= noise) {
+      take_linear_step();
+      break;
+    }
     const double length = line_search();
     y_ += length * dy_;
     g_ += length * dg_;
@@ -98,6 +104,35 @@ int DenseNewton<Real>::solve_subproblem() {
       return std::min(steps + 1, most_newton_steps - 1);
   }
   return steps;
+}
+
+// x is what the threshold leaves of u, so it carries the rounding error of sigma Aᴴ y. Once that is
+// all that the gradient holds, moving x by the derivative of the prox takes it out.
+template <class Real>
+void DenseNewton<Real>::take_linear_step() {
+  y_ += dy_;
+  if (problem_.form != Form::ball) r_ = y_;
+  double along_slopes = 0;
+  double slope_squares = 0;
+  const auto for_support = [&](const auto& body) {
+    for (Index i = 0; i < R_.space().size(); ++i) {
+      const auto x = R_.entry(x_, i);
+      if (R_.is_smooth_at(i, x)) body(i, x, phase(x), sigma_ * R_.entry(dg_, i));
+    }
+  };
+  if (problem_.form == Form::level && threshold_ > 0) {
+    for_support([&](Index i, auto, auto sign, auto du) {
+      along_slopes += R_.weight(i) * inner(sign, du);
+      slope_squares += R_.weight(i) * R_.weight(i);
+    });
+  }
+  const double dt = slope_squares > 0 ? along_slopes / slope_squares : 0;
+  for_support([&](Index i, auto x, auto sign, auto du) {
+    const auto radial = inner(sign, du) * sign;
+    const double across = x != 0.0 ? modulus(x) / modulus(R_.entry(u_, i)) : 1;
+    x += radial + across * (du - radial) - dt * R_.weight(i) * sign;
+    R_.set_entry(x_, i, {std::clamp(x.real(), R_.lower(i), R_.upper(i)), x.imag()});
+  });
 }
 
 // Sets x and r for y + length dy.
@@ -202,14 +237,15 @@ void DenseNewton<Real>::adapt(int newton_steps) {
       balance_ *= std::sqrt(std::clamp(x_travel / y_travel, 0.1, 10.0));
     boldness_ = std::min(boldness_, 1e7);
   }
-  // x is what is left of u after the threshold, so it carries the rounding error of sigma Aᴴ y.
-  const double tolerance = std::clamp(problem_.tol * 1e-2, 1e-14, 1e-7);
-  const double scale = problem_.form == Form::ball && problem_.radius() > 0
-                           ? std::max(problem_.radius(), 1e-6 * problem_.b_norm)
-                           : problem_.b_norm;
-  const double largest_sigma =
-      std::min(tolerance * scale / (epsilon * norm_ * g_.norm()), 1e14 * problem_.b_norm);
-  balance_ = std::min(balance_, largest_sigma / boldness_);
+  // The rounding error of sigma Aᴴ y must stay far below x.
+  const double x_size = std::max(x_.norm(), problem_.b_norm / norm_);
+  const double largest_sigma = x_size * std::min(1e-8 / (epsilon * g_.norm()), 1e16);
+  if (balance_ * boldness_ > largest_sigma) {
+    const double excess = balance_ * boldness_ / largest_sigma;
+    const double share = std::min(std::sqrt(excess), boldness_);  // which leaves delta as it is
+    boldness_ /= share;
+    balance_ /= excess / share;
+  }
 }
 
 template <class Real>

@@ -33,6 +33,7 @@ class DenseNewton final : public Solver {
   int solve_subproblem();
   void evaluate(double length);
   void find_direction();
+  void take_linear_step();
   Index collect_columns();
   double line_search();
   void adapt(int newton_steps);
@@ -58,6 +59,7 @@ class DenseNewton final : public Solver {
   Buffer<Real> offered_x_, offered_g_, offered_y_;
   double best_error_ = infinity;
   int idle_steps_ = 0;
+  int travels_ = 0;
 };
 
 }  // namespace ellone

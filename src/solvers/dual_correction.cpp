@@ -20,6 +20,7 @@ DualCorrection<Real>::DualCorrection(const Problem<Real>& problem, Referee<Real>
   equations_.reserve(system_.capacity());
   problem.math.copy(x_, x);
   problem.math.copy(y_, y);
+  first_norm_ = problem.math.norm(y);
 }
 
 template <class Real>
@@ -28,7 +29,9 @@ Outcome DualCorrection<Real>::step() {
   const auto& math = problem_.math;
   if (!std::exchange(started_, true)) problem_.adjoint(y_, g_);
 
-  const double noise = problem_.rounding * problem_.spectrum.norm * math.norm(y_);
+  const double y_norm = math.norm(y_);
+  if (y_norm < 1e-4 * first_norm_) return Outcome::failed;  // only y = 0 meets the equations
+  const double noise = problem_.rounding * problem_.spectrum.norm * y_norm;
   const Index known = std::ssize(equations_);
   if (!add_equations(2 * noise)) return Outcome::failed;
   const bool grew = std::ssize(equations_) > known;

@@ -41,6 +41,7 @@ class DualCorrection final : public Solver {
   std::vector<Equation> equations_;
   std::vector<bool> has_equation_;
   Buffer<Real> x_, y_, g_, released_image_;
+  double first_norm_ = 0;
   double previous_error_ = infinity;
   bool started_ = false;
 };

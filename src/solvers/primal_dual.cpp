@@ -98,6 +98,7 @@ Outcome PrimalDual<Real>::step() {
   }
   ++iteration_;
   ++run_length_;
+  ++age_;
   if (anchored_) {
     const double pull = 1 / static_cast<double>(run_length_ + 1);
     math.combine(state_.v, 1 - pull, state_.v, pull, v_start_);
@@ -120,6 +121,8 @@ double PrimalDual<Real>::restart(double outside) {
   const double change = iteration_ == 0 ? pending_change_ : step_change(outside);
   if (change != 1) outside = state_.rescale(outside, change);
   step_ *= change;
+  // A falling step is continuation, which goes faster in short runs.
+  if (change < 0.7 && ++descents_ <= 100) age_ /= 2;
   threshold_ *= change;
   math.copy(x_start_, state_.x);
   math.scale(y_start_, dual_factor(outside), state_.z);
@@ -155,7 +158,7 @@ double PrimalDual<Real>::step_change(double outside) {
 template <class Real>
 Outcome PrimalDual<Real>::end_of_iteration(double movement) {
   if (run_length_ == 1) first_movement_ = movement;
-  const bool overdue = run_length_ >= std::max(shortest_run, 3 * (iteration_ - run_length_) / 10);
+  const bool overdue = run_length_ >= std::max(shortest_run, 3 * (age_ - run_length_) / 10);
   const bool decayed =
       run_length_ >= (anchored_ ? 3 : shortest_run) && movement < 0.2 * first_movement_;
   if (!overdue && !decayed) return Outcome::running;

@@ -45,6 +45,8 @@ class PrimalDual final : public Solver {
   Buffer<Real> x_start_, y_start_, v_start_, z_start_;
   Index iteration_ = 0;
   Index run_length_ = 0;
+  Index age_ = 0;  // sets the length of a run
+  int descents_ = 0;
   double first_movement_ = 0;
   double last_run_movement_ = infinity;
   int idle_runs_ = 0;

@@ -52,7 +52,9 @@ def check(result, A, b, *, weights=1.0, bounds=None, real=False, tol=1e-4, **fit
 
     bound = np.vdot(b, y).real
     if "lam" in fit or "tau" in fit:
-        lam = fit.get("lam", result.lam)
+        if fit.get("tau") == 0:
+            weights = np.where(weights > 0, np.inf, 0)
+        lam = 0 if fit.get("tau") == 0 else fit.get("lam", result.lam)
         objective = residual**2 / 2 + fit.get("lam", 0) * value
         bound -= norm(y) ** 2 / 2 + lam * fit.get("tau", 0)
         assert value <= fit.get("tau", np.inf) * (1 + tol)
