@@ -6,13 +6,13 @@ option(ELLONE_BUILD_PYTHON "Build the Python extension; pip turns this on" OFF)
 option(ELLONE_BUILD_TESTS "Build the C++ tests and examples" OFF)
 option(ELLONE_BUILD_BENCHMARKS "Build the C++ benchmarks" OFF)
 option(ELLONE_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
-option(ELLONE_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 include(GNUInstallDirs)
 include(cmake/ellone-dependencies.cmake)
@@ -23,8 +23,7 @@ if(ELLONE_SANITIZE)
 endif()
 
 function(ellone_warnings target)
-  target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-field-initializers
-                                           $<$<BOOL:${ELLONE_WARNINGS_AS_ERRORS}>:-Werror>)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-field-initializers)
 endfunction()
 
 add_subdirectory(src)

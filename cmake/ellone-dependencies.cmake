@@ -14,8 +14,20 @@ find_package(fmt QUIET)
 ellone_require(fmt_FOUND libfmt-dev)
 find_package(OpenMP QUIET COMPONENTS CXX)
 ellone_require(OpenMP_CXX_FOUND libomp-dev)
-find_package(LAPACK QUIET)
-ellone_require(LAPACK_FOUND libopenblas-dev)
+# Debian's default OpenBLAS starts threads that spin as soon as it loads, in the way of a first
+# solve. Its OpenMP build does not, so that is preferred to whichever LAPACK the system selects.
+find_library(ELLONE_OPENBLAS openblas NO_DEFAULT_PATH
+             PATHS /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-openmp)
+if(NOT TARGET ellone::lapack)
+  add_library(ellone::lapack INTERFACE IMPORTED)
+  if(ELLONE_OPENBLAS)
+    target_link_libraries(ellone::lapack INTERFACE ${ELLONE_OPENBLAS})
+  else()
+    find_package(LAPACK QUIET)
+    ellone_require(LAPACK_FOUND libopenblas-openmp-dev)
+    target_link_libraries(ellone::lapack INTERFACE LAPACK::LAPACK)
+  endif()
+endif()
 
 # For libraries whose packages do not all ship a working CMake configuration.
 function(ellone_import name header debian_package)

@@ -48,6 +48,7 @@ std::function<bool(const Progress&)> wrap_callback(nb::handle function) {
 class SignalWatch {
  public:
   bool operator()() {
+    if (const auto thrown = std::current_exception()) return is_interruption(thrown);
     const auto now = std::chrono::steady_clock::now();
     if (now < next_) return false;
     next_ = now + interval;
@@ -60,6 +61,20 @@ class SignalWatch {
   nb::object raised = nb::none();
 
  private:
+  // Ctrl-C may as well land in the user's operator or callback.
+  bool is_interruption(const std::exception_ptr& thrown) {
+    try {
+      std::rethrow_exception(thrown);
+    } catch (const nb::python_error& error) {
+      const nb::gil_scoped_acquire lock;
+      if (!error.matches(PyExc_KeyboardInterrupt)) return false;
+      raised = nb::borrow(error.value());
+      return true;
+    } catch (...) {
+      return false;
+    }
+  }
+
   static constexpr std::chrono::milliseconds interval{50};
   std::chrono::steady_clock::time_point next_ = std::chrono::steady_clock::now() + interval;
 };

@@ -135,7 +135,12 @@ def _flat_rows(key: Any, shape: Shape) -> Array:
     if isinstance(key, slice):
         return np.arange(*key.indices(size))
     if isinstance(key, tuple):
-        if len(shape) == 1 and len(key) == 2 and isinstance(key[1], slice) and key[1] == slice(None):
+        if (
+            len(shape) == 1
+            and len(key) == 2
+            and isinstance(key[1], slice)
+            and key[1] == slice(None)
+        ):
             return _flat_rows(key[0], shape)  # A[rows, :], as for a matrix
         try:
             return np.arange(size).reshape(shape)[key].reshape(-1).copy()

@@ -149,7 +149,9 @@ def _settings(given: Mapping[str, Any]) -> dict[str, bool | float | str]:
         raise TypeError(f"options must be a dict, not {type(given).__name__}")
     plain: dict[str, bool | float | str] = {}
     for name, held in given.items():
-        value = held.item() if isinstance(held, np.generic | np.ndarray) and held.size == 1 else held
+        value = (
+            held.item() if isinstance(held, np.generic | np.ndarray) and held.size == 1 else held
+        )
         if isinstance(value, bool | str):
             plain[str(name)] = value
         elif isinstance(value, numbers.Real):
@@ -170,7 +172,9 @@ def _bounds(bounds: Any, shape: Shape) -> dict[str, Any]:
     }
 
 
-def _warm_start(start: Result | ArrayLike | None, shape: Shape, dual_shape: Shape) -> dict[str, Any]:
+def _warm_start(
+    start: Result | ArrayLike | None, shape: Shape, dual_shape: Shape
+) -> dict[str, Any]:
     x, dual = (start.x, start.dual) if isinstance(start, Result) else (start, None)
     if dual is not None and dual.shape != dual_shape:
         dual = None  # the result of a problem with other measurements

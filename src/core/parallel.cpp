@@ -17,6 +17,9 @@ void survive_forks() {
 
 int default_threads() { return omp_get_max_threads(); }
 
+SerialScope::SerialScope() { omp_set_num_threads(1); }
+SerialScope::~SerialScope() { omp_set_num_threads(threads_); }
+
 void run_tasks(int threads, Index tasks, void (*run)(const void*, Index, int), const void* body) {
   if (threads <= 1 || tasks <= 1) {
     for (Index task = 0; task < tasks; ++task) run(body, task, 0);

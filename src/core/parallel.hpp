@@ -10,6 +10,19 @@ namespace ellone {
 
 int default_threads();
 
+// While it lives, libraries that use OpenMP run on the calling thread alone. That keeps LAPACK's
+// results the same for any thread count, and solves that run side by side out of each other's way.
+class SerialScope {
+ public:
+  SerialScope();
+  SerialScope(const SerialScope&) = delete;
+  SerialScope& operator=(const SerialScope&) = delete;
+  ~SerialScope();
+
+ private:
+  int threads_ = default_threads();
+};
+
 // One thread unless about `work` numbers are enough to repay waking the others.
 inline int threads_for(Index work, int threads) {
   constexpr Index work_per_thread = 16384;

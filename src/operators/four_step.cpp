@@ -69,6 +69,7 @@ void FourStep<Real>::transform_columns(const Block& block, Complex* grid) const 
     }
     Complex* row = grid + first_column(block.first, block.count, side);
     for (Index k1 = 0; k1 < height_; ++k1, row += row_stride_) {
+      if (k1 + lookahead < height_) prefetch(row + lookahead * row_stride_, block.count);
       for (Index c = 0; c < block.count; ++c) row[c] = block.spectra[c * stride + k1];
     }
   }
@@ -80,6 +81,7 @@ void FourStep<Real>::untransform_columns(const Block& block, const Complex* grid
   for (Index side = 0; side < 2; ++side) {
     const Complex* row = grid + first_column(block.first, block.count, side);
     for (Index k1 = 0; k1 < height_; ++k1, row += row_stride_) {
+      if (k1 + lookahead < height_) prefetch(row + lookahead * row_stride_, block.count);
       for (Index c = 0; c < block.count; ++c) block.spectra[c * stride + k1] = row[c];
     }
     for (Index c = 0; c < block.count; ++c) {

@@ -25,7 +25,8 @@ class FourStep {
   Index height() const { return height_; }
   Index width() const { return width_; }
 
-  // load(j, z[j], z[length - 1 - j]) sets two samples, for each j < length / 2.
+  // load(j, z[j], z[length - 1 - j]) sets two samples, for each j < length / 2, and
+  // load.prefetch(j, count) announces a run of them.
   // read(k1, row, mirror row) gets the spectrum, for each k1.
   template <class Load, class Read>
   void forward(Workspace& workspace, const Load& load, const Read& read) const {
@@ -67,6 +68,8 @@ class FourStep {
 
  private:
   static constexpr Index block_width = 8;
+  // A block touches a few cache lines in each row, which the hardware does not foresee.
+  static constexpr Index lookahead = 8;
 
   // Columns first to first + count and their mirrors, copied out so that each is contiguous.
   struct Block {
@@ -108,6 +111,8 @@ class FourStep {
       Complex* left = block.samples + j1;
       Complex* right = block.samples + (block_width + count - 1) * stride + (height_ - 1 - j1);
       const Index j = j1 * width_ + block.first;
+      const Index ahead = std::min(j + lookahead * width_, last - count + 1);
+      visit.prefetch(2 * ahead < last ? ahead : last - ahead - count + 1, count);
       if (2 * j < last) {
         for (Index c = 0; c < count; ++c) visit(j + c, left[c * stride], right[-c * stride]);
       } else {

@@ -1,5 +1,6 @@
 #include "operators/long_transforms.hpp"
 
+#include <array>
 #include <cstdint>
 #include <mutex>
 #include <numeric>
@@ -30,20 +31,25 @@ class Cosine {
     for (Index k2 = 0; k2 < 2 * width_; ++k2) by_k2_.push_back(powers(k2 * fft.height(), 1, 1));
   }
 
-  static void load(const Entry* x, Index /*n*/, Index j, Complex& z, Complex& mirror) {
-    const Entry* four = x + 4 * j;
-    const Complex even = {four[0], four[2]};
-    const Complex odd = {four[3], four[1]};
-    z = even;
-    mirror = odd;
-  }
-  static void store(Entry* x, Index /*n*/, Index j, Complex z, Complex mirror) {
-    Entry* four = x + 4 * j;
-    four[0] = z.real();
-    four[1] = mirror.imag();
-    four[2] = z.imag();
-    four[3] = mirror.real();
-  }
+  // Loads samples from a const signal, or stores them in one that is not.
+  template <class T>
+  struct Samples {
+    void operator()(Index j, Complex& z, Complex& mirror) const {
+      T* four = x + 4 * j;
+      if constexpr (std::is_const_v<T>) {
+        const Complex odd = {four[3], four[1]};
+        z = {four[0], four[2]};
+        mirror = odd;
+      } else {
+        const std::array parts = {z.real(), mirror.imag(), z.imag(), mirror.real()};
+        for (Index i = 0; i < 4; ++i) four[i] = parts[i];
+      }
+    }
+    void prefetch(Index j, Index count) const { ellone::prefetch(x + 4 * j, 4 * count); }
+
+    T* x;
+    Index n;
+  };
 
   Entry read(Index k1, Index k2, const Complex* row, const Complex* mirror_row) const {
     const auto [a, b, at, mirror_at] = terms(k1, k2);
@@ -94,14 +100,26 @@ class Fourier {
 
   Fourier(Index n, const FourStep<Real>& /*fft*/) : scale_(static_cast<Real>(1 / std::sqrt(n))) {}
 
-  static void load(const Entry* x, Index n, Index j, Complex& z, Complex& mirror) {
-    z = x[j];
-    mirror = x[n - 1 - j];
-  }
-  static void store(Entry* x, Index n, Index j, Complex z, Complex mirror) {
-    x[j] = z;
-    x[n - 1 - j] = mirror;
-  }
+  template <class T>
+  struct Samples {
+    void operator()(Index j, Complex& z, Complex& mirror) const {
+      if constexpr (std::is_const_v<T>) {
+        z = x[j];
+        mirror = x[n - 1 - j];
+      } else {
+        x[j] = z;
+        x[n - 1 - j] = mirror;
+      }
+    }
+    void prefetch(Index j, Index count) const {
+      ellone::prefetch(x + j, count);
+      ellone::prefetch(x + n - j - count, count);
+    }
+
+    T* x;
+    Index n;
+  };
+
   Entry read(Index /*k1*/, Index k2, const Complex* row, const Complex* /*mirror_row*/) const {
     return scale_ * row[k2];
   }
@@ -151,14 +169,12 @@ class LongTransform final : public LinearMap<Real>, public Rewrites<Real> {
     const auto* x = reinterpret_cast<const Entry*>(in.data());
     auto* y = reinterpret_cast<Entry*>(out.data());
     const auto grouped = workspace.borrow<Entry>(this->range().size());
-    t.fft.forward(
-        workspace,
-        [x, n = size()](Index j, Complex& z, Complex& mirror) { Kind::load(x, n, j, z, mirror); },
-        [&](Index k1, const Complex* row, const Complex* mirror_row) {
-          for (Index p = t.outputs.starts[k1]; p < t.outputs.starts[k1 + 1]; ++p) {
-            grouped[p] = t.kind.read(k1, t.outputs.k2[p], row, mirror_row);
-          }
-        });
+    t.fft.forward(workspace, typename Kind::template Samples<const Entry>{x, size()},
+                  [&](Index k1, const Complex* row, const Complex* mirror_row) {
+                    for (Index p = t.outputs.starts[k1]; p < t.outputs.starts[k1 + 1]; ++p) {
+                      grouped[p] = t.kind.read(k1, t.outputs.k2[p], row, mirror_row);
+                    }
+                  });
     for_each_output(workspace, [&](Index i) { y[i] = grouped[t.outputs.position[i]]; });
   }
 
@@ -175,7 +191,7 @@ class LongTransform final : public LinearMap<Real>, public Rewrites<Real> {
             t.kind.write(k1, t.outputs.k2[p], grouped[p], row, mirror_row);
           }
         },
-        [x, n = size()](Index j, Complex z, Complex mirror) { Kind::store(x, n, j, z, mirror); });
+        typename Kind::template Samples<Entry>{x, size()});
   }
 
   std::optional<Operator<Real>> selected(const std::vector<Index>& rows) const override {

@@ -35,6 +35,9 @@ class Recovery {
       status = solve(fit);
     } catch (const Stop& stop) {
       status = stop.status;
+    } catch (...) {
+      if (!options_.cancel || !options_.cancel()) throw;
+      status = Status::cancelled;
     }
     return result(status != Status::infeasible && certificate_.proved() ? Status::optimal : status);
   }

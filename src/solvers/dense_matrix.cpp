@@ -32,6 +32,7 @@ ShiftedGram::ShiftedGram(Index rows, Index most_columns)
       coefficients_(factor_.rows()) {}
 
 double ShiftedGram::factorise(Index columns, double shift) {
+  const SerialScope serial;
   used_ = columns;
   shift_ = shift;
   if (columns == 0) return shift_;
@@ -56,6 +57,7 @@ double ShiftedGram::factorise(Index columns, double shift) {
 }
 
 void ShiftedGram::solve_in_place(Eigen::VectorXd& f) {
+  const SerialScope serial;
   const auto solve = [&](double* right_side, Index length) {
     const auto size = static_cast<int>(length);
     const auto stride = static_cast<int>(factor_.rows());

@@ -4,7 +4,6 @@
 
 #include <cstddef>
 
-// NOLINTBEGIN(readability-identifier-naming)
 extern "C" {
 void dsyrk_(const char* uplo, const char* trans, const int* n, const int* k, const double* alpha,
             const double* a, const int* lda, const double* beta, double* c, const int* ldc,
@@ -13,4 +12,3 @@ void dpotrf_(const char* uplo, const int* n, double* a, const int* lda, int* inf
 void dpotrs_(const char* uplo, const int* n, const int* nrhs, const double* a, const int* lda,
              double* b, const int* ldb, int* info, std::size_t);
 }
-// NOLINTEND(readability-identifier-naming)

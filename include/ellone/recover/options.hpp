@@ -42,7 +42,8 @@ struct Options {
   std::string stop = "certificate";
   /// The method's own parameters.
   std::map<std::string, Setting> options = {};
-  /// Asked before each operator call; returning true stops the solve.
+  /// Asked before each operator call; returning true stops the solve. It is also asked when the
+  /// operator or the callback throws, and true then stands for "that was a cancellation".
   std::function<bool()> cancel = {};
   /// Takes the lines of `verbose`, which otherwise go to standard error.
   std::function<void(std::string_view)> log = {};

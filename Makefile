@@ -1,0 +1,78 @@
+# Each target installs what it needs, and says so. To manage dependencies yourself, use CMake or pip
+# directly: see docs/cpp.md.
+
+PYTHON ?= python3
+JOBS ?= $(shell nproc)
+BIN := .venv/bin
+CMAKE := cmake -S . -G Ninja --log-level=WARNING
+CPP_FILES = $(shell find include src cli python tests benchmarks examples -name '*.cpp' -o -name '*.hpp')
+export CMAKE_BUILD_PARALLEL_LEVEL ?= $(JOBS)
+
+.PHONY: cli demo python test sanitize lint format benchmarks clean
+
+cli:
+	@scripts/install-packages library cli
+	$(CMAKE) -B build/release
+	cmake --build build/release --target ellone_cli
+
+demo: cli
+	build/release/ellone demo
+
+.venv/ready: pyproject.toml
+	@scripts/install-packages library cli python
+	@echo "Installing into .venv: the Python packages that pyproject.toml lists for development"
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --upgrade 'pip>=25.1'
+	$(BIN)/pip install --quiet --group build --group test
+	touch $@
+
+python: .venv/ready
+	@echo "Installing into .venv: ellone"
+	$(BIN)/pip install --quiet --no-build-isolation --config-settings build-dir=build/python .
+
+test: python
+	@scripts/install-packages test
+	$(CMAKE) -B build/release -DELLONE_BUILD_TESTS=ON
+	cmake --build build/release
+	ctest --test-dir build/release --output-on-failure -j $(JOBS)
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest -q
+
+sanitize:
+	@scripts/install-packages library test
+	$(CMAKE) -B build/sanitize -DELLONE_SANITIZE=ON -DELLONE_BUILD_TESTS=ON -DELLONE_BUILD_CLI=OFF \
+	  -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS='-O1 -g1 -D_GLIBCXX_ASSERTIONS'
+	cmake --build build/sanitize
+	ctest --test-dir build/sanitize --output-on-failure -j $(JOBS)
+
+lint: .venv/ready
+	@scripts/install-packages test benchmarks lint
+	$(BIN)/pip install --quiet --group lint
+	clang-format --dry-run --Werror $(CPP_FILES)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(CMAKE) -B build/lint -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
+	  -DELLONE_BUILD_TESTS=ON -DELLONE_BUILD_BENCHMARKS=ON -DELLONE_BUILD_PYTHON=ON \
+	  -DPython_EXECUTABLE="$(CURDIR)/$(BIN)/python"
+	@echo "clang-tidy on $(words $(filter %.cpp,$(CPP_FILES))) files"
+	@echo $(filter %.cpp,$(CPP_FILES)) | xargs -n 1 -P $(JOBS) \
+	  clang-tidy -p build/lint --quiet --extra-arg=-fno-caret-diagnostics
+
+format: .venv/ready
+	@scripts/install-packages lint
+	$(BIN)/pip install --quiet --group lint
+	clang-format -i $(CPP_FILES)
+	$(BIN)/ruff format .
+
+benchmarks: python
+	@scripts/install-packages benchmarks
+	$(BIN)/pip install --quiet --group benchmarks
+	$(CMAKE) -B build/release -DELLONE_BUILD_BENCHMARKS=ON
+	cmake --build build/release --target ellone_benchmarks
+	build/release/benchmarks/ellone_benchmarks
+	$(BIN)/python benchmarks/calls.py
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/scaling.py
+
+clean:
+	rm -rf build .venv

@@ -1,0 +1,23 @@
+find_package(GTest QUIET)
+ellone_require(GTest_FOUND libgtest-dev)
+include(GoogleTest)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(ellone_tests ${sources})
+target_include_directories(ellone_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(ellone_tests PRIVATE ellone ellone::hwy GTest::gtest_main)
+target_compile_options(ellone_tests PRIVATE -O0)  # the tests' own code only needs to build fast
+# allocation_test.cpp counts these.
+target_link_options(ellone_tests PRIVATE LINKER:--wrap=malloc,--wrap=posix_memalign,--wrap=_Znwm)
+ellone_warnings(ellone_tests)
+gtest_discover_tests(ellone_tests DISCOVERY_MODE PRE_TEST)
+
+add_executable(partial_dct ${PROJECT_SOURCE_DIR}/examples/cpp/partial_dct.cpp)
+target_link_libraries(partial_dct PRIVATE ellone)
+add_test(NAME Example.PartialDct COMMAND partial_dct)
+
+if(NOT ELLONE_SANITIZE)
+  add_test(NAME Package.IsFoundOnceInstalled
+           COMMAND ${CMAKE_COMMAND} -DBUILD=${PROJECT_BINARY_DIR} -DSOURCE=${PROJECT_SOURCE_DIR}
+                   -DGENERATOR=${CMAKE_GENERATOR} -P ${CMAKE_CURRENT_SOURCE_DIR}/use_installed.cmake)
+endif()

@@ -1,0 +1,108 @@
+// Every instruction set that this machine has, against plain loops.
+#include "core/kernels.hpp"
+
+#include <hwy/targets.h>
+
+#include <algorithm>
+
+#include "functions/weighted_l1.hpp"
+#include "helpers.hpp"
+
+namespace ellone::tests {
+namespace {
+
+template <class Real>
+class KernelTest : public testing::Test {
+ protected:
+  template <class Check>
+  void for_targets_and_lengths(const Check& check) {
+    for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+      hwy::SetSupportedTargetsForTest(target);
+      for (const Index n : {1, 2, 7, 16, 33, 130}) {
+        SCOPED_TRACE(std::string(hwy::TargetName(target)) + ", n = " + std::to_string(n));
+        check(kernels<Real>(), n);
+      }
+    }
+    hwy::SetSupportedTargetsForTest(0);
+  }
+};
+TYPED_TEST_SUITE(KernelTest, Precisions);
+
+TYPED_TEST(KernelTest, Arithmetic) {
+  using Real = TypeParam;
+  this->for_targets_and_lengths([](const Kernels<Real>& kernel, Index n) {
+    const auto x = normal_vector<Real>(n, 1);
+    const auto y = normal_vector<Real>(n, 2);
+    auto z = normal_vector<Real>(n, 3);
+    double dot = 0;
+    double distance = 0;
+    std::vector<double> combined(n);
+    for (Index i = 0; i < n; ++i) {
+      dot += static_cast<double>(x[i]) * y[i];
+      distance += std::pow(static_cast<double>(x[i]) - y[i], 2);
+      combined[i] = 2.0 * x[i] - 3.0 * y[i] + 0.5 * z[i];
+    }
+    EXPECT_NEAR(kernel.dot(x.data(), y.data(), n), dot, 1e-13);
+    EXPECT_NEAR(kernel.squared_distance(x.data(), y.data(), n), distance, 1e-12);
+    kernel.combine3(z.data(), 2, x.data(), -3, y.data(), 0.5, z.data(), n);
+    EXPECT_LT(relative_error(z, combined), 10 * epsilon<Real>);
+  });
+}
+
+TYPED_TEST(KernelTest, ShrinkWithWeightsAndBounds) {
+  using Real = TypeParam;
+  this->for_targets_and_lengths([](const Kernels<Real>& kernel, Index n) {
+    for (const bool complex : {false, true}) {
+      const auto u = normal_vector<Real>(complex ? 2 * n : n, 4);
+      auto weights = normal_vector<Real>(n, 5);
+      for (Real& w : weights) w = w > 1.5 ? infinity : std::abs(w);
+      L1Terms<Real> terms = {.count = n, .complex = complex, .weights = weights.data()};
+      if (!complex) terms.lower = -0.25;
+
+      std::vector<Real> x(u.size());
+      kernel.shrink(x.data(), u.data(), 0.5, terms);
+      double value = 0;
+      double polar = 0;
+      for (Index i = 0; i < n; ++i) {
+        const auto entry = [&](const auto& v) {
+          return complex ? std::complex<double>(v[2 * i], v[2 * i + 1])
+                         : std::complex<double>(v[i]);
+        };
+        auto wanted = entry(u) * std::max(0.0, 1 - 0.5 * weights[i] / std::abs(entry(u)));
+        wanted.real(std::max<double>(wanted.real(), terms.lower));
+        EXPECT_NEAR(std::abs(entry(x) - wanted), 0, 10 * epsilon<Real>);
+        if (wanted != 0.0) value += weights[i] * std::abs(wanted);
+        polar = std::max(polar, std::abs(entry(u)) / weights[i]);
+      }
+      EXPECT_NEAR(kernel.l1_value(x.data(), terms), value, 10 * n * epsilon<Real>);
+      EXPECT_NEAR(kernel.shrink_summary(u.data(), 0.5, terms).value, value, 10 * n * epsilon<Real>);
+      EXPECT_NEAR(kernel.l1_polar(u.data(), terms), polar, 1e-14 * polar);
+    }
+  });
+}
+
+TYPED_TEST(KernelTest, ProjectionMatchesSorting) {
+  using Real = TypeParam;
+  const Index n = 5000;
+  const auto u = normal_vector<Real>(n, 6);
+  std::vector<double> sizes(n);
+  std::transform(u.begin(), u.end(), sizes.begin(), [](Real v) { return std::abs(v); });
+  std::sort(sizes.rbegin(), sizes.rend());
+  constexpr Real none = std::numeric_limits<Real>::infinity();
+  const WeightedL1<Real> R({{n}}, {{1}}, {{-none}}, {{none}}, 1);
+
+  for (const double level : {0.01, 30.0, 3000.0, 1e6}) {
+    double wanted = 0;
+    double sum = 0;
+    for (Index k = 0; k < n; ++k) {
+      sum += sizes[k];
+      wanted = std::max(wanted, (sum - level) / static_cast<double>(k + 1));
+    }
+    for (const double guess : {0.0, 1.0, 100.0}) {
+      EXPECT_NEAR(R.projection_threshold(u, level, guess), wanted, 1e-13 + 20 * epsilon<Real>);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace ellone::tests
