@@ -2,7 +2,7 @@
 #include <benchmark/benchmark.h>
 #include <fftw3.h>
 
-#include "ellone/problems/sparse.hpp"
+#include "ellone/problems/sensing.hpp"
 #include "ellone/recover/recover.hpp"
 
 namespace {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -26,6 +27,9 @@ struct OperatorRequest {
 struct SolveRequest {
   OperatorRequest A;
   std::string data;
+  std::string penalty = "l1";
+  std::string analysis;
+  std::optional<double> debias;
   std::string weights;
   std::vector<std::string> bounds;
   std::string warm_start;
@@ -44,6 +48,21 @@ struct DemoRequest {
   Options options;
 };
 
+struct GenerateRequest {
+  std::string signal = "dynamic-range";
+  std::string sensing = "dct";
+  std::optional<Index> size;
+  std::optional<Index> measurements;
+  std::optional<Index> nonzeros;
+  double decibels = 20;
+  std::string image;
+  double sigma1 = 0;
+  double sigma2 = 0;
+  std::uint64_t seed = 0;
+  std::string folder;
+};
+
+int generate(const GenerateRequest& request);
 int solve(const SolveRequest& request);
 int demo(const DemoRequest& request);
 

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "commands.hpp"
-#include "ellone/problems/sparse.hpp"
+#include "ellone/problems/sensing.hpp"
 #include "ellone/recover/recover.hpp"
 #include "report.hpp"
 

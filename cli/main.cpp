@@ -6,6 +6,7 @@
 
 #include "commands.hpp"
 #include "ellone/core/version.hpp"
+#include "read_operator.hpp"
 
 namespace ellone::cli {
 namespace {
@@ -28,11 +29,12 @@ std::string flag_of(std::string name) {
   return "--" + name;
 }
 
-// true, false, a number or a word.
+// true, false, a number, the array in a file, or a word.
 Setting parse_setting(const std::string& text) {
   if (text == "true" || text == "false") return text == "true";
   double number = 0;
   if (CLI::detail::lexical_cast(text, number)) return number;
+  if (text.ends_with(".npy")) return read_values(text);
   return text;
 }
 
@@ -102,21 +104,29 @@ CLI::App* add_solve(CLI::App& app, SolveRequest& request) {
   auto* transform = command->add_option("--transform", A.transform,
                                         "Or a transform: dct, dft, hadamard, identity");
   transform->type_name("NAME")->group("Problem")->excludes(matrix);
-  command->add_option("--size", A.size, "The shape of its input, such as 4096 or 512,512")
+  command->add_option("--size", A.size, "The shape of x, such as 4096 or 512,512")
       ->delimiter(',')
-      ->group("Problem")
-      ->needs(transform);
+      ->group("Problem");
   file("--rows,--mask", A.rows, "The rows that were measured: indices from 0, or a boolean mask",
        "Problem");
   auto* wavelet = command->add_option("--wavelet", A.wavelet,
                                       "Make x the coefficients in this wavelet basis, such as db4");
   wavelet->type_name("NAME")->group("Problem");
+  command->add_option("--penalty", request.penalty, "R(x)")
+      ->check(CLI::IsMember({"l1", "tv", "anisotropic-tv"}))
+      ->capture_default_str()
+      ->group("Problem");
+  command
+      ->add_option("--analysis", request.analysis,
+                   "Take the l1 norm of this transform of x: dct, dft, or a wavelet")
+      ->type_name("NAME")
+      ->group("Problem")
+      ->excludes(wavelet);
   command->add_option("--levels", A.levels, "The levels of the wavelet")
       ->check(CLI::PositiveNumber.description(""))
-      ->group("Problem")
-      ->needs(wavelet);
+      ->group("Problem");
   file("--data", request.data, "The measurements b", "Problem")->required();
-  file("--weights", request.weights, "A weight for each entry of x", "Problem");
+  file("--weights", request.weights, "A weight for each term of the l1 norm", "Problem");
   command->add_option("--bounds", request.bounds, "LOWER UPPER: numbers, files, or none")
       ->expected(2)
       ->delimiter(',')
@@ -125,6 +135,11 @@ CLI::App* add_solve(CLI::App& app, SolveRequest& request) {
   add_fits(*command, request.fit);
   add_options(*command, request.options);
   file("-o,--output", request.output, "Where to write x", "Output");
+  command
+      ->add_option("--debias", request.debias,
+                   "Write the least-squares fit on the entries of x above this size instead")
+      ->type_name("NUMBER")
+      ->group("Output");
   file("--dual", request.dual, "Where to write the dual point that proves it", "Output");
   command->add_flag("--json", request.json, "Print the result as JSON")->group("Output");
   return command;
@@ -141,6 +156,34 @@ void add_demo(CLI::App& app, DemoRequest& request) {
   add_options(*command, request.options);
 }
 
+CLI::App* add_generate(CLI::App& app, GenerateRequest& request) {
+  CLI::App* command =
+      app.add_subcommand("generate", "Write a test problem, and print a command that solves it");
+  command->footer("Example:\n  ellone generate --size 65536 --decibels 60 --noise 0.1 -o problem");
+  command->option_defaults()->always_capture_default();
+  command->add_option("--signal", request.signal, "The kind of x")
+      ->check(CLI::IsMember({"dynamic-range", "gaussian", "haar", "squares", "phantom", "radar"}));
+  command->add_option("--operator", request.sensing, "The kind of A")
+      ->check(CLI::IsMember({"dct", "dft", "hadamard", "radial", "gaussian", "orthonormal"}));
+  command->add_option("--size", request.size,
+                      "The length of x, by default 4096; or an image's side, 256");
+  command->add_option("--measurements", request.measurements,
+                      "By default an eighth of the entries of x");
+  command->add_option("--nonzeros", request.nonzeros,
+                      "By default a fifth of the measurements; or the squares, 10");
+  command->add_option("--decibels", request.decibels,
+                      "The dynamic range of dynamic-range and squares");
+  command->add_option("--image", request.image, "The .npy file that haar transforms");
+  command->add_option("--sigma1", request.sigma1, "The deviation of the noise on x");
+  command->add_option("--sigma2,--noise", request.sigma2, "The deviation of the noise on b");
+  command->add_option("--seed", request.seed, "The seed of the generators");
+  command
+      ->add_option("-o,--output", request.folder,
+                   "The folder for x.npy, b.npy, and rows.npy or A.npy")
+      ->required();
+  return command;
+}
+
 int run(int argc, char** argv) {
   CLI::App app("Sparse recovery with a proof of optimality", "ellone");
   app.set_version_flag("--version", fmt::format("ellone {}", version()));
@@ -148,6 +191,8 @@ int run(int argc, char** argv) {
   SolveRequest solve_request;
   DemoRequest demo_request;
   const CLI::App* solve_command = add_solve(app, solve_request);
+  GenerateRequest generate_request;
+  const CLI::App* generate_command = add_generate(app, generate_request);
   add_demo(app, demo_request);
   try {
     app.parse(argc, argv);
@@ -158,6 +203,7 @@ int run(int argc, char** argv) {
     fmt::print(stderr, "{}", app.help());
     return bad_input;
   }
+  if (generate_command->parsed()) return generate(generate_request);
   stop_on_signals(solve_request.options);
   stop_on_signals(demo_request.options);
   return solve_command->parsed() ? solve(solve_request) : demo(demo_request);

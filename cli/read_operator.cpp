@@ -32,10 +32,7 @@ Operator<Real> make_transform(const OperatorRequest& request) {
   if (request.transform.empty())
     throw InputError("give the operator, by --matrix or by --transform");
   if (request.size.empty()) throw InputError("--transform needs --size");
-  if (request.transform == "dct") return dct<Real>(request.size);
-  if (request.transform == "dft") return dft<Real>(request.size);
-  if (request.transform == "hadamard") return hadamard<Real>(request.size);
-  if (request.transform == "identity") return identity<Real>(request.size);
+  if (const auto A = named_transform<Real>(request.transform, request.size)) return *A;
   throw InputError(
       fmt::format("unknown transform '{}'; the known ones are dct, dft, hadamard, identity",
                   request.transform));
@@ -69,6 +66,30 @@ Operator<Real> select_rows(const Operator<Real>& A, const std::string& path) {
 
 }  // namespace
 
+template <class Real>
+std::optional<Operator<Real>> named_transform(const std::string& name, const Shape& shape) {
+  if (name == "dct") return dct<Real>(shape);
+  if (name == "dft") return dft<Real>(shape);
+  if (name == "hadamard") return hadamard<Real>(shape);
+  if (name == "identity") return identity<Real>(shape);
+  return std::nullopt;
+}
+
+template <class Real>
+Operator<Real> named_wavelet(const std::string& name, const Shape& shape,
+                             const OperatorRequest& request) {
+  return wavelet<Real>(shape, name,
+                       request.levels > 0 ? std::optional(request.levels) : std::nullopt);
+}
+
+Values read_values(const std::string& path) {
+  const NpyFile file(path);
+  Values values;
+  values.reals = file.read<double>();
+  values.field = file.space().field;
+  return values;
+}
+
 void check_shape(const std::string& path, const Shape& found, const Shape& wanted) {
   if (conforms(found, wanted)) return;
   throw InputError(fmt::format("{} has shape {}, but the operator needs shape {}", path,
@@ -79,12 +100,19 @@ template <class Real>
 Operator<Real> read_operator(const OperatorRequest& request) {
   auto A =
       request.matrix.empty() ? make_transform<Real>(request) : read_matrix<Real>(request.matrix);
+  if (!request.matrix.empty() && !request.size.empty()) {
+    check_shape("--size", request.size, A.domain().shape);
+    A = A * identity<Real>(request.size);
+  }
   if (!request.rows.empty()) A = select_rows(A, request.rows);
   if (request.wavelet.empty()) return A;
-  const auto levels = request.levels > 0 ? std::optional(request.levels) : std::nullopt;
-  return A * adjoint(wavelet<Real>(A.domain().shape, request.wavelet, levels));
+  return A * adjoint(named_wavelet<Real>(request.wavelet, A.domain().shape, request));
 }
 
+template std::optional<Operator<float>> named_transform(const std::string&, const Shape&);
+template Operator<float> named_wavelet(const std::string&, const Shape&, const OperatorRequest&);
+template std::optional<Operator<double>> named_transform(const std::string&, const Shape&);
+template Operator<double> named_wavelet(const std::string&, const Shape&, const OperatorRequest&);
 template Operator<float> read_operator(const OperatorRequest&);
 template Operator<double> read_operator(const OperatorRequest&);
 

@@ -8,6 +8,17 @@ namespace ellone::cli {
 template <class Real>
 Operator<Real> read_operator(const OperatorRequest& request);
 
+// "dct", "dft", "hadamard" or "identity"; nothing for another name.
+template <class Real>
+std::optional<Operator<Real>> named_transform(const std::string& name, const Shape& shape);
+
+// With the levels of the request.
+template <class Real>
+Operator<Real> named_wavelet(const std::string& name, const Shape& shape,
+                             const OperatorRequest& request);
+
+Values read_values(const std::string& path);
+
 // Throws unless the array in `path` has that shape, or is the same but flat or as a column.
 void check_shape(const std::string& path, const Shape& found, const Shape& wanted);
 

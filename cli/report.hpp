@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "ellone/recover/result.hpp"
+#include "ellone/recover/summary.hpp"
 
 namespace ellone::cli {
 

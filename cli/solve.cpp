@@ -5,6 +5,7 @@
 
 #include "commands.hpp"
 #include "ellone/io/npy.hpp"
+#include "ellone/recover/debias.hpp"
 #include "ellone/recover/recover.hpp"
 #include "read_operator.hpp"
 #include "report.hpp"
@@ -12,21 +13,37 @@
 namespace ellone::cli {
 namespace {
 
-// One number, or one for each entry of x.
-Values read_values(const std::string& path, const Shape& x_shape) {
-  const NpyFile file(path);
-  if (file.space().size() > 1) check_shape(path, file.space().shape, x_shape);
-  Values values;
-  values.reals = file.read<double>();
-  values.field = file.space().field;
-  return values;
+// One number, or one for each entry of that shape.
+Values read_entries(const std::string& path, const Shape& shape) {
+  if (const Shape found = NpyFile(path).space().shape; found.size() > 1)
+    check_shape(path, found, shape);
+  return read_values(path);
+}
+
+template <class Real>
+Penalty<Real> read_penalty(const SolveRequest& request, const Shape& x_shape) {
+  const auto weights = [&](const Shape& shape) {
+    return request.weights.empty() ? Values(1.0) : read_entries(request.weights, shape);
+  };
+  if (request.A.levels > 0 && request.A.wavelet.empty() && request.analysis.empty()) {
+    throw InputError("--levels needs --wavelet or --analysis");
+  }
+  if (request.penalty != "l1") {
+    if (!request.weights.empty() || !request.analysis.empty())
+      throw InputError("--weights and --analysis go with --penalty l1");
+    return tv<Real>(x_shape, request.penalty == "tv");
+  }
+  if (request.analysis.empty()) return l1<Real>(weights(x_shape));
+  auto W = named_transform<Real>(request.analysis, x_shape);
+  if (!W) W = named_wavelet<Real>(request.analysis, x_shape, request.A);
+  return l1(*W, weights(W->range().shape));
 }
 
 Values read_bound(const std::string& text, const Shape& x_shape) {
   if (text == "none") return {};
   char* end = nullptr;
   const double number = std::strtod(text.c_str(), &end);
-  return !text.empty() && *end == '\0' ? Values(number) : read_values(text, x_shape);
+  return !text.empty() && *end == '\0' ? Values(number) : read_entries(text, x_shape);
 }
 
 template <class Real>
@@ -41,16 +58,22 @@ int solve_in(const SolveRequest& request, const NpyFile& data) {
   const Shape& x_shape = A.domain().shape;
   check_shape("b in " + request.data, data.space().shape, A.range().shape);
   const auto b = data.read<Real>();
-  const auto penalty =
-      l1<Real>(request.weights.empty() ? Values(1.0) : read_values(request.weights, x_shape));
+  const auto penalty = read_penalty<Real>(request, x_shape);
   Options options = request.options;
   if (!request.bounds.empty()) {
     options.bounds = {read_bound(request.bounds[0], x_shape),
                       read_bound(request.bounds[1], x_shape)};
   }
-  if (!request.warm_start.empty()) options.warm_start.x = read_values(request.warm_start, x_shape);
+  if (!request.warm_start.empty()) options.warm_start.x = read_entries(request.warm_start, x_shape);
 
-  const auto result = recover(A, {b, data.space().field}, penalty, request.fit, options);
+  auto result = recover(A, {b, data.space().field}, penalty, request.fit, options);
+  if (request.debias) {
+    auto refit = debias(A, {b, data.space().field}, {result.x, result.x_space.field},
+                        {.tol = request.debias});
+    if (!refit.refitted)
+      fmt::print(stderr, "ellone: not debiased: {} entries are above --debias\n", refit.support);
+    result.x = std::move(refit.x);
+  }
   if (x_file) write_npy<Real>(*x_file, result.x_space, result.x);
   if (dual_file) write_npy<Real>(*dual_file, result.dual_space, result.dual);
   return report(result, request.json);
@@ -62,6 +85,7 @@ int solve(const SolveRequest& request) {
   if (!request.output.empty() && request.output == request.dual) {
     throw InputError("--output and --dual name the same file");
   }
+  if (request.debias && !(*request.debias >= 0)) throw InputError("--debias must not be negative");
   const NpyFile data(request.data);
   const bool single = data.is_single_precision() &&
                       (request.A.matrix.empty() || NpyFile(request.A.matrix).is_single_precision());

@@ -6,11 +6,15 @@ from ellone import _core
 
 
 def table(header: list[str], rows: Iterable[list[str]]) -> str:
-    return "\n".join("| " + " | ".join(row) + " |" for row in (header, ["---"] * len(header), *rows))
+    return "\n".join(
+        "| " + " | ".join(row) + " |" for row in (header, ["---"] * len(header), *rows)
+    )
 
 
 def described(parameters: list[_core.Parameter]) -> str:
-    return table(["name", "range", "meaning"], ([f"`{p.name}`", p.range, p.help] for p in parameters))
+    return table(
+        ["name", "range", "meaning"], ([f"`{p.name}`", p.range, p.help] for p in parameters)
+    )
 
 
 def page() -> str:

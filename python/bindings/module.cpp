@@ -23,6 +23,9 @@ void bind_parameters(nb::module_& module) {
   nb::class_<MethodInfo>(module, "MethodInfo")
       .def_ro("name", &MethodInfo::name)
       .def_ro("help", &MethodInfo::help)
+      .def_ro("fits", &MethodInfo::fits)
+      .def_ro("takes_transforms", &MethodInfo::takes_transforms)
+      .def_ro("takes_bounds", &MethodInfo::takes_bounds)
       .def_ro("parameters", &MethodInfo::parameters);
   module.def("fit_parameters", fit_parameters);
   module.def("option_parameters", option_parameters);
@@ -39,6 +42,8 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   nb::set_leak_warnings(false);  // a user's operator may well refer to its own wrapper
   module.attr("version") = ellone::version();
   bind_parameters(module);
+  nb::module_ problems = module.def_submodule("problems");
+  bind_problems(problems);
   bind_precision<float>(module, "single");
   bind_precision<double>(module, "double");
 }

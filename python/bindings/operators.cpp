@@ -84,6 +84,7 @@ void bind_operators(nb::module_& module) {
   module.def("identity", [](const Lengths& shape) { return identity<Real>(shape); });
   module.def("dct", [](const Lengths& shape) { return dct<Real>(shape); });
   module.def("dft", [](const Lengths& shape) { return dft<Real>(shape); });
+  module.def("gradient", [](const Lengths& shape) { return gradient<Real>(shape); });
   module.def("hadamard", [](const Lengths& shape) { return hadamard<Real>(shape); });
   module.def(
       "wavelet",

@@ -1,27 +1,42 @@
 #include "ellone/recover/recover.hpp"
 
-#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
-#include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
 #include <chrono>
 #include <optional>
 
 #include "arrays.hpp"
+#include "ellone/recover/debias.hpp"
 #include "ellone/recover/parameters.hpp"
 
 namespace ellone::python {
 namespace {
-
-using Settings = std::map<std::string, Setting>;
 
 // From None, or a pair (flat array of doubles, whether it is complex).
 Values values_of(nb::handle given) {
   if (given.is_none()) return {};
   return Data<double>(view(nb::cast<Flat<const double>>(given[0])),
                       field_of(nb::cast<bool>(given[1])));
+}
+
+std::map<std::string, Setting> settings_of(nb::handle given) {
+  std::map<std::string, Setting> settings;
+  for (const auto& [name, value] : nb::cast<nb::dict>(given)) {
+    Setting& setting = settings[nb::cast<std::string>(name)];
+    if (nb::isinstance<nb::bool_>(value)) {
+      setting = nb::cast<bool>(value);
+    } else if (nb::isinstance<nb::str>(value)) {
+      setting = nb::cast<std::string>(value);
+    } else if (nb::isinstance<nb::tuple>(value)) {
+      setting = values_of(value);
+    } else {
+      setting = nb::cast<double>(value);
+    }
+  }
+  return settings;
 }
 
 nb::tuple fields_of(const Record& record) {
@@ -81,9 +96,8 @@ class SignalWatch {
 
 Options options_of(const nb::dict& given) {
   Options options;
-  for (const auto& [name, value] : nb::cast<Settings>(given["settings"]))
-    set_option(options, name, value);
-  options.options = nb::cast<Settings>(given["options"]);
+  for (const auto& [name, value] : settings_of(given["settings"])) set_option(options, name, value);
+  options.options = settings_of(given["options"]);
   options.bounds = {values_of(given["lower"]), values_of(given["upper"])};
   options.warm_start = {values_of(given["warm_x"]), values_of(given["warm_dual"])};
   options.callback = wrap_callback(given["callback"]);
@@ -130,6 +144,17 @@ nb::tuple run(const Operator<Real>& A, const Flat<const Real>& b, bool complex,
   return nb::make_tuple(to_python(std::move(result)), watch.raised);
 }
 
+template <class Real>
+nb::tuple run_debias(const Operator<Real>& A, const Flat<const Real>& b, bool b_complex,
+                     const Flat<const Real>& x, bool x_complex, std::optional<double> tol,
+                     double sigma1, double sigma2) {
+  std::optional<nb::gil_scoped_release> unlocked(std::in_place);
+  auto result = debias(A, {view(b), field_of(b_complex)}, {view(x), field_of(x_complex)},
+                       {tol, sigma1, sigma2});
+  unlocked.reset();
+  return nb::make_tuple(to_numpy(std::move(result.x)), result.support, result.refitted);
+}
+
 }  // namespace
 
 template <class Real>
@@ -139,6 +164,13 @@ void bind_recover(nb::module_& module) {
       .def("plus", [](const P& a, const P& b) { return a + b; })
       .def("times", [](const P& a, double factor) { return factor * a; });
   module.def("l1", [](nb::handle weights) { return l1<Real>(values_of(weights)); });
+  module.def("analysis",
+             [](const Operator<Real>& W, nb::handle weights) { return l1(W, values_of(weights)); });
+  module.def("tv", [](const std::vector<Index>& shape, bool isotropic) {
+    return tv<Real>(Shape(shape), isotropic);
+  });
+  module.def("debias", run_debias<Real>, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
+             nb::arg().none(), nb::arg(), nb::arg());
   module.def("recover", run<Real>);
 }
 

@@ -6,9 +6,10 @@
 optimal [0. 0. 1.]
 """
 
-from . import _core, ops
+from . import _core, ops, problems
+from ._debias import debias
 from ._operator import Operator
-from ._penalties import L1, Penalty
+from ._penalties import L1, TV, Penalty
 from ._recover import recover
 from ._result import ConvergenceWarning, Progress, Result, Status
 
@@ -16,12 +17,15 @@ __version__ = _core.version
 
 __all__ = [
     "L1",
+    "TV",
     "ConvergenceWarning",
     "Operator",
     "Penalty",
     "Progress",
     "Result",
     "Status",
+    "debias",
     "ops",
+    "problems",
     "recover",
 ]

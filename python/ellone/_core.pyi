@@ -14,6 +14,9 @@ class Parameter:
 class MethodInfo:
     name: str
     help: str
+    fits: str
+    takes_transforms: bool
+    takes_bounds: bool
     parameters: list[Parameter]
 
 class Operator:
@@ -34,6 +37,9 @@ class Backend:
 
     def __getattr__(self, name: str) -> Callable[..., Operator]: ...
     def l1(self, weights: tuple[_Array, bool] | None, /) -> Penalty: ...
+    def analysis(self, W: Operator, weights: tuple[_Array, bool] | None, /) -> Penalty: ...
+    def tv(self, shape: _Shape, isotropic: bool, /) -> Penalty: ...
+    def debias(self, A: Operator, /, *arguments: Any) -> tuple[_Array, int, bool]: ...
     def recover(
         self,
         A: Operator,
@@ -46,6 +52,10 @@ class Backend:
         /,
     ) -> tuple[dict[str, Any], BaseException | None]: ...
 
+class Generators:
+    def __getattr__(self, name: str) -> Callable[..., _Array]: ...
+
+problems: Generators
 version: str
 single: Backend
 double: Backend

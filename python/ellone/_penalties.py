@@ -6,11 +6,13 @@ import abc
 import math
 import numbers
 from dataclasses import dataclass
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Precision, Shape, as_values
+from ._arrays import Precision, Shape, ShapeLike, as_shape, as_values
+from ._operator import as_operator
 
 
 class Penalty(abc.ABC):
@@ -37,13 +39,37 @@ class Penalty(abc.ABC):
 
 @dataclass(frozen=True, eq=False)
 class L1(Penalty):
-    """The sum of `weights * abs(x)`. A weight of 0 leaves an entry free; `inf` holds it at 0."""
+    """The sum of `weights * abs(x)`, or of `weights * abs(transform @ x)`.
+
+    A weight of 0 leaves an entry free. Without a transform, `inf` holds it at 0.
+    """
 
     weights: ArrayLike | None = None
+    transform: Any = None
 
     def _native(self, precision: Precision, shape: Shape) -> _core.Penalty:
         weights = 1.0 if self.weights is None else self.weights
-        return precision.backend.l1(as_values(weights, shape, "weights"))
+        if self.transform is None:
+            return precision.backend.l1(as_values(weights, shape, "weights"))
+        W = as_operator(self.transform)
+        values = as_values(weights, W.output_shape, "weights")
+        return precision.backend.analysis(W._native(precision), values)
+
+
+@dataclass(frozen=True)
+class TV(Penalty):
+    """Total variation, from forward differences that are zero at the last index of each axis.
+
+    `shape` is by default that of x. If `isotropic`, each point counts by the length of its gradient;
+    if not, by the sum of the moduli of the differences.
+    """
+
+    shape: ShapeLike | None = None
+    isotropic: bool = True
+
+    def _native(self, precision: Precision, shape: Shape) -> _core.Penalty:
+        lengths = shape if self.shape is None else as_shape(self.shape)
+        return precision.backend.tv(lengths, bool(self.isotropic))
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@ def recover(
     callback: Callable[[Progress], object] | None = None,
     verbose: bool = False,
     stop: str = "certificate",
-    options: Mapping[str, bool | float | str] | None = None,
+    options: Mapping[str, Any] | None = None,
 ) -> Result:
     """Find the x of least penalty R(x) that fits the measurements b, and prove it.
 
@@ -56,13 +56,13 @@ def recover(
     Args:
         A: An array, a SciPy sparse matrix, or an ellone, SciPy or PyLops operator.
         b: The measurements. If they and A are in single precision, so is the solve.
-        penalty: R, such as `L1(weights)`.
+        penalty: R, such as `L1(weights)` or `TV()`.
         eps: Minimise R(x) such that |A x - b| <= eps.
         noise: The same with eps = noise * sqrt(m + 2 sqrt(2 m)), for m measurements.
         lam: Minimise |A x - b|**2 / 2 + lam * R(x).
         lam_ratio: The same with this share of the least lam at which R(x) = 0.
         tau: Minimise |A x - b|**2 / 2 such that R(x) <= tau.
-        method: The algorithm.
+        method: "auto", or a paper's method by name.
         tol: The relative duality gap to prove.
         real: Ask for a real x from complex data.
         bounds: (lower, upper) for a real x: numbers, arrays or None.
@@ -126,7 +126,10 @@ def recover(
         interruption.result = result  # type: ignore[attr-defined]
         raise interruption
 
-    asked_for = {Status.call_limit: max_calls is not None, Status.uncertified: stop == "paper"}
+    asked_for = {
+        Status.call_limit: max_calls is not None,
+        Status.uncertified: stop == "paper" or bool(options),
+    }
     if result.status in _ADVICE and not asked_for.get(result.status):
         message = f"{result.status} (gap {result.gap:.1e}): {_ADVICE[result.status]}"
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
@@ -138,16 +141,16 @@ def _one_fit(fits: dict[str, Any]) -> tuple[str, float]:
     if len(given) > 1:
         raise ValueError(f"give one fit argument, not {' and '.join(given)}")
     name, value = next(iter(given.items()), ("", 0.0))
-    if isinstance(value, str | bool):
-        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not isinstance(value, float):
+        raise TypeError(f"{name} must be a number, not {fits[name]!r}")
     return name, float(value)
 
 
-def _settings(given: Mapping[str, Any]) -> dict[str, bool | float | str]:
+def _settings(given: Mapping[str, Any]) -> dict[str, Any]:
     """Those that are not None, as plain Python values. The compiled side checks their ranges."""
     if not isinstance(given, Mapping):
         raise TypeError(f"options must be a dict, not {type(given).__name__}")
-    plain: dict[str, bool | float | str] = {}
+    plain: dict[str, Any] = {}
     for name, held in given.items():
         value = (
             held.item() if isinstance(held, np.generic | np.ndarray) and held.size == 1 else held
@@ -156,6 +159,8 @@ def _settings(given: Mapping[str, Any]) -> dict[str, bool | float | str]:
             plain[str(name)] = value
         elif isinstance(value, numbers.Real):
             plain[str(name)] = float(value)
+        elif isinstance(value, np.ndarray | list):
+            plain[str(name)] = as_values(value, np.shape(value), name)
         elif value is not None:
             raise TypeError(f"{name} must be a real number, a flag or a word, not {value!r}")
     return plain

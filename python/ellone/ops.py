@@ -22,6 +22,7 @@ __all__ = [
     "diagonal",
     "estimate_norm",
     "from_functions",
+    "gradient",
     "hadamard",
     "hstack",
     "identity",
@@ -90,6 +91,11 @@ def wavelet(shape: ShapeLike, name: str = "haar", levels: int | None = None) -> 
         raise TypeError(f"name must be a string such as 'db4', not {name!r}")
     count = None if levels is None else operator.index(levels)
     return _operator.make("wavelet", as_shape(shape), name, count)
+
+
+def gradient(shape: ShapeLike) -> Operator:
+    """Forward differences, zero at the last index of each axis; the output is (ndim, *shape)."""
+    return _operator.make("gradient", as_shape(shape))
 
 
 def _join(name: str, blocks: tuple[Any, ...]) -> Operator:

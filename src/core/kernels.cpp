@@ -146,6 +146,7 @@ constexpr Kernels<Real> table = {
     .weighted_sum = weighted_sum<Real>,
     .shrink = shrink<Real>,
     .shrink_summary = shrink_summary<Real>,
+    .clip = clip<Real>,
     .l1_value = l1_value<Real>,
     .l1_polar = l1_polar<Real>,
     .dot_four = dot_four<Real>,

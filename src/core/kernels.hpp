@@ -51,6 +51,8 @@ struct Kernels {
   // Soft thresholding at t w_i, then clipping to the bounds. t must be positive.
   void (*shrink)(Real* out, const Real* u, Real t, const L1Terms<Real>& terms);
   ShrinkSummary (*shrink_summary)(const Real* u, Real t, const L1Terms<Real>& terms);
+  // The projection of a x on |out_i| <= w_i. It ignores the bounds.
+  void (*clip)(Real* out, const Real* x, Real a, const L1Terms<Real>& terms);
   // Sum of w_i |x_i| over the finite weights.
   double (*l1_value)(const Real* x, const L1Terms<Real>& terms);
   // max |g_i| / w_i over the signs that the constant bounds allow. Weights must be positive.

@@ -113,6 +113,25 @@ ShrinkSummary shrink_summary(const Real* u, Real t, const L1Terms<Real>& terms) 
 }
 
 template <class Real>
+void clip(Real* out, const Real* x, Real a, const L1Terms<Real>& shared) {
+  const L1Terms<Real> terms = shared;
+  for_lanes<Real>(terms.count, [=](auto d, Index i) HWY_ATTR {
+    const auto weight = load_or(d, terms.weights, i, terms.weight);
+    if (!terms.complex) {
+      const auto scaled = hn::Mul(hn::Set(d, a), hn::LoadU(d, x + i));
+      return hn::StoreU(hn::Min(hn::Max(scaled, hn::Neg(weight)), weight), d, out + i);
+    }
+    auto re = hn::Zero(d);
+    auto im = re;
+    hn::LoadInterleaved2(d, x + 2 * i, re, im);
+    const auto size = hn::Sqrt(hn::MulAdd(re, re, hn::Mul(im, im)));
+    const auto factor = hn::IfThenElse(hn::Gt(hn::Mul(hn::Set(d, a), size), weight),
+                                       hn::Div(weight, size), hn::Set(d, a));
+    hn::StoreInterleaved2(hn::Mul(re, factor), hn::Mul(im, factor), d, out + 2 * i);
+  });
+}
+
+template <class Real>
 double l1_value(const Real* x, const L1Terms<Real>& terms) {
   const auto sum = [&](auto size) HWY_ATTR {
     if (terms.weights == nullptr) return terms.weight * sum_lanes(terms.count, size);

@@ -35,6 +35,22 @@ Penalty<Real> l1(Values weights) {
 }
 
 template <class Real>
+Penalty<Real> l1(const Operator<Real>& W, Values weights) {
+  PenaltyTerm<Real> term = *PenaltyTerm<Real>::of(l1<Real>(std::move(weights))).front();
+  term.transform = W;
+  return term.alone();
+}
+
+template <class Real>
+Penalty<Real> tv(const std::optional<Shape>& shape, bool isotropic) {
+  return PenaltyTerm<Real>{.weights = std::make_shared<const Values>(1.0),
+                           .total_variation = true,
+                           .isotropic = isotropic,
+                           .shape = shape}
+      .alone();
+}
+
+template <class Real>
 std::vector<double> total_weights(const Penalty<Real>& penalty, Index entries) {
   std::vector<double> total = {0};
   for (const auto& term : PenaltyTerm<Real>::of(penalty)) {
@@ -55,6 +71,10 @@ template class Penalty<float>;
 template class Penalty<double>;
 template Penalty<float> l1(Values);
 template Penalty<double> l1(Values);
+template Penalty<float> l1(const Operator<float>&, Values);
+template Penalty<double> l1(const Operator<double>&, Values);
+template Penalty<float> tv(const std::optional<Shape>&, bool);
+template Penalty<double> tv(const std::optional<Shape>&, bool);
 template std::vector<double> total_weights(const Penalty<float>&, Index);
 template std::vector<double> total_weights(const Penalty<double>&, Index);
 

@@ -1,6 +1,7 @@
 #include "functions/weighted_l1.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace ellone {
 namespace {
@@ -89,6 +90,34 @@ template <class Real>
 void WeightedL1<Real>::prox(In u, double t, View<Real> out) const {
   for_tiles(threads_, u.size(),
             [&](Tile tile) { prox(tile, &u[tile.first], t, &out[tile.first]); });
+}
+
+template <class Real>
+Move WeightedL1<Real>::prox_step(In from, double step, In g, double t, View<Real> out) const {
+  return sum_tiles(threads_, out.size(), [&](Tile tile) {
+    Real* x = &out[tile.first];
+    const Real* start = &from[tile.first];
+    const Real* descent = &g[tile.first];
+    kernels_->combine2(x, 1, start, Real(step), descent, tile.count);
+    prox(tile, x, t, x);
+    alignas(64) std::array<Real, Tile::capacity> d;
+    kernels_->combine2(d.data(), 1, x, -1, start, tile.count);
+    return Move{value(tile, x), kernels_->dot(d.data(), d.data(), tile.count),
+                kernels_->dot(d.data(), descent, tile.count)};
+  });
+}
+
+template <class Real>
+Smoothed WeightedL1<Real>::smooth(In x, double mu, View<Real> u) const {
+  return sum_tiles(threads_, x.size(), [&](Tile tile) {
+    const Real* point = &x[tile.first];
+    Real* slope = &u[tile.first];
+    kernels_->clip(slope, point, Real(1 / mu), terms(tile));
+    const double penalty = value(tile, point);
+    const double product = kernels_->dot(slope, point, tile.count);
+    return Smoothed{penalty, product - mu / 2 * kernels_->dot(slope, slope, tile.count),
+                    penalty - product};
+  });
 }
 
 template <class Real>

@@ -37,6 +37,32 @@ struct Polar {
   }
 };
 
+// A move d from a point along a direction of descent g.
+struct Move {
+  double penalty = 0;  // R at the end of it
+  double squares = 0;  // |d|^2
+  double gain = 0;     // <g, d>
+
+  void operator+=(const Move& other) {
+    penalty += other.penalty;
+    squares += other.squares;
+    gain += other.gain;
+  }
+};
+
+// The Moreau envelope of a penalty, which for l1 is the Huber function, with u its gradient.
+struct Smoothed {
+  double penalty = 0;
+  double envelope = 0;
+  double shortfall = 0;  // R(x) - <u, x>: what the smoothing adds to the duality gap
+
+  void operator+=(const Smoothed& other) {
+    penalty += other.penalty;
+    envelope += other.envelope;
+    shortfall += other.shortfall;
+  }
+};
+
 template <class Real>
 class WeightedL1 {
  public:
@@ -55,6 +81,10 @@ class WeightedL1 {
   void origin(View<Real> out) const;
   // The minimiser of t R(x) + |x - u|^2 / 2.
   void prox(In u, double t, View<Real> out) const;
+  // out = prox(from + step g, t), in one pass. `out` is not `from`.
+  Move prox_step(In from, double step, In g, double t, View<Real> out) const;
+  // u = (x - prox(x, mu)) / mu, for a penalty without bounds.
+  Smoothed smooth(In x, double mu, View<Real> u) const;
   ShrinkSummary summary(In u, double t) const;
   // The least t for which prox(u, t) has a value of at most `level`: the projection on that ball.
   // It takes a few passes, and one or two if the guess is the t of a nearby u.

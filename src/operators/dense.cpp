@@ -31,6 +31,7 @@ class Dense final : public StoredMatrix<Real> {
 
   void dot_lines(View<const Real> in, View<Real> out, bool conjugate,
                  Workspace& workspace) const override {
+    if (dot_lines_sparsely(in, out, conjugate, workspace)) return;
     // The parts of a complex product are real dot products with two rearrangements of the input.
     const auto rearranged = workspace.borrow<Real>(this->is_complex() ? 2 * in.size() : 0);
     std::array<const Real*, 2> factors = {in.data(), nullptr};
@@ -59,6 +60,37 @@ class Dense final : public StoredMatrix<Real> {
         }
       }
     });
+  }
+
+  // Reads only the entries that meet a nonzero, if those are few enough to leave most cache lines
+  // out.
+  bool dot_lines_sparsely(View<const Real> in, View<Real> out, bool conjugate,
+                          Workspace& workspace) const {
+    const auto nonzeros = workspace.borrow<Index>(in.size() / 32 + 2);
+    Index count = 0;
+    for (Index i = 0; i < in.size(); i += width_) {
+      if (in[i] == 0 && in[i + width_ - 1] == 0) continue;
+      if (count == nonzeros.size()) return false;
+      nonzeros[count++] = i;
+    }
+    const double sign = conjugate ? -1 : 1;
+    parallel_for(threads_for(4 * count * this->lines(), workspace.threads()),
+                 divide_up(this->lines(), Tile::capacity), [&](Index task, int) {
+                   const Tile tile = tile_at(task, this->lines());
+                   for (Index k = tile.first; k < tile.first + tile.count; ++k) {
+                     const Real* entries = line(k);
+                     std::complex<double> sum = 0;
+                     for (const Index i : nonzeros.part(0, count)) {
+                       sum += width_ == 1
+                                  ? static_cast<double>(entries[i]) * in[i]
+                                  : std::complex<double>(entries[i], sign * entries[i + 1]) *
+                                        std::complex<double>(in[i], in[i + 1]);
+                     }
+                     out[width_ * k] = static_cast<Real>(sum.real());
+                     if (width_ == 2) out[2 * k + 1] = static_cast<Real>(sum.imag());
+                   }
+                 });
+    return true;
   }
 
   void add_lines(View<const Real> in, View<Real> out, bool conjugate,

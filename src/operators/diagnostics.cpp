@@ -15,20 +15,65 @@ namespace {
 // Keeps these vectors unrelated to any that a user draws from a small seed.
 constexpr std::uint64_t seed_offset = 0x9e3779b97f4a7c15;
 
-// The largest singular value of the bidiagonal matrix whose entries, zigzagging down it, are given.
-// It is the least s for which s I minus the Golub-Kahan tridiagonal matrix has positive pivots.
-double largest_singular_value(const std::vector<double>& zigzag) {
-  double low = *std::max_element(zigzag.begin(), zigzag.end());
-  double high = 2 * low;
-  for (int halving = 0; halving < 52; ++halving) {
+// The singular value of that rank, counted from the largest, of the bidiagonal matrix whose
+// entries, zigzagging down it, are given. Those above s are as many as the negative pivots of s I
+// minus the Golub-Kahan tridiagonal matrix.
+double singular_value(const std::vector<double>& zigzag, Index rank) {
+  double low = 0;
+  double high = 2 * *std::max_element(zigzag.begin(), zigzag.end());
+  for (int halving = 0; halving < 60; ++halving) {
     const double s = (low + high) / 2;
     double pivot = s;
-    for (auto entry = zigzag.begin(); entry != zigzag.end() && pivot > 0; ++entry) {
-      pivot = s - *entry * (*entry / pivot);
+    Index above = 0;
+    for (const double entry : zigzag) {
+      pivot = s - entry * (entry / pivot);
+      if (pivot < 0) ++above;
     }
-    (pivot > 0 ? high : low) = s;
+    (above >= rank ? low : high) = s;
   }
   return low;
+}
+
+// Golub-Kahan bidiagonalisation from the shorter side, until the value at one end settles.
+template <class Real>
+double lanczos(const Operator<Real>& A, bool smallest, double tolerance, Workspace& workspace) {
+  const Structure& known = A.structure();
+  if (const double gram = std::max(known.row_gram, known.column_gram); gram > 0) {
+    return std::sqrt(gram);
+  }
+  const VectorMath<Real> math(workspace.threads());
+  const Index m = A.range().real_size();
+  const Index n = A.domain().real_size();
+  bool forward = n <= m;
+  std::vector<Real> newest(std::min(m, n));
+  std::vector<Real> older(std::max(m, n));
+  std::vector<Real> image(older.size());
+  Random(seed_offset).fill_direction<Real>(newest);
+  math.scale(newest, 1 / math.norm(newest), newest);
+
+  constexpr Index most_calls = 2000;
+  std::vector<double> zigzag;
+  double estimate = 0;
+  double longest = 0;
+  for (int settled = 0; settled < 4 && std::ssize(zigzag) < most_calls; forward = !forward) {
+    const View<Real> product(image.data(), std::ssize(older));
+    forward ? A.apply(newest, product, workspace) : A.adjoint(newest, product, workspace);
+    math.combine(older, 1, product, zigzag.empty() ? 0 : -zigzag.back(), older);
+    const double length = math.norm(older);
+    const bool squares_up = zigzag.size() % 2 == 0;  // this entry is on the diagonal
+    if (length <= 10 * std::numeric_limits<Real>::epsilon() * longest) {
+      return smallest && squares_up ? 0 : estimate;
+    }
+    math.scale(older, 1 / length, older);
+    newest.swap(older);
+    zigzag.push_back(length);
+    longest = std::max(longest, length);
+    if (smallest && !squares_up) continue;
+    const Index rank = smallest ? (std::ssize(zigzag) + 1) / 2 : 1;
+    const double previous = std::exchange(estimate, singular_value(zigzag, rank));
+    settled = std::abs(estimate - previous) <= tolerance * estimate ? settled + 1 : 0;
+  }
+  return estimate;
 }
 
 }  // namespace
@@ -76,39 +121,14 @@ Probe probe(const Operator<Real>& A, bool test_adjoint, Workspace& workspace, st
   return found;
 }
 
-// Golub-Kahan bidiagonalisation, from the shorter side.
 template <class Real>
 double estimate_norm(const Operator<Real>& A, double tolerance, Workspace& workspace) {
-  const Structure& known = A.structure();
-  if (const double gram = std::max(known.row_gram, known.column_gram); gram > 0) {
-    return std::sqrt(gram);
-  }
-  const VectorMath<Real> math(workspace.threads());
-  const Index m = A.range().real_size();
-  const Index n = A.domain().real_size();
-  bool forward = n <= m;
-  std::vector<Real> newest(std::min(m, n));
-  std::vector<Real> older(std::max(m, n));
-  std::vector<Real> image(older.size());
-  Random(seed_offset).fill_direction<Real>(newest);
-  math.scale(newest, 1 / math.norm(newest), newest);
+  return lanczos(A, false, tolerance, workspace);
+}
 
-  constexpr Index most_calls = 2000;
-  std::vector<double> zigzag;
-  double estimate = 0;
-  for (int settled = 0; settled < 4 && std::ssize(zigzag) < most_calls; forward = !forward) {
-    const View<Real> product(image.data(), std::ssize(older));
-    forward ? A.apply(newest, product, workspace) : A.adjoint(newest, product, workspace);
-    math.combine(older, 1, product, zigzag.empty() ? 0 : -zigzag.back(), older);
-    const double length = math.norm(older);
-    if (length <= 10 * std::numeric_limits<Real>::epsilon() * estimate) break;
-    math.scale(older, 1 / length, older);
-    newest.swap(older);
-    zigzag.push_back(length);
-    const double previous = std::exchange(estimate, largest_singular_value(zigzag));
-    settled = estimate - previous <= tolerance * estimate ? settled + 1 : 0;
-  }
-  return estimate;
+template <class Real>
+double least_singular_value(const Operator<Real>& A, double tolerance, Workspace& workspace) {
+  return lanczos(A, true, tolerance, workspace);
 }
 
 template <class Real>
@@ -128,6 +148,8 @@ template Probe probe(const Operator<float>&, bool, Workspace&, std::uint64_t);
 template Probe probe(const Operator<double>&, bool, Workspace&, std::uint64_t);
 template double estimate_norm(const Operator<float>&, double, Workspace&);
 template double estimate_norm(const Operator<double>&, double, Workspace&);
+template double least_singular_value(const Operator<float>&, double, Workspace&);
+template double least_singular_value(const Operator<double>&, double, Workspace&);
 template double estimate_norm(const Operator<float>&, double);
 template double estimate_norm(const Operator<double>&, double);
 template double check_adjoint(const Operator<float>&, std::uint64_t);

@@ -21,4 +21,8 @@ Probe probe(const Operator<Real>& A, bool test_adjoint, Workspace& workspace,
 template <class Real>
 double estimate_norm(const Operator<Real>& A, double tolerance, Workspace& workspace);
 
+// The least of the min(m, n) singular values, from above.
+template <class Real>
+double least_singular_value(const Operator<Real>& A, double tolerance, Workspace& workspace);
+
 }  // namespace ellone

@@ -1,10 +1,10 @@
-// The plan of method="auto"; docs/method.md tells it in words.
+// The plan of method="auto"; docs/auto.md tells it in words.
 #include "recover/auto_method.hpp"
 
 #include <optional>
 #include <utility>
 
-#include "recover/least_squares.hpp"
+#include "recover/feasibility.hpp"
 #include "solvers/dense_newton.hpp"
 #include "solvers/dual_correction.hpp"
 #include "solvers/matched_steps.hpp"
@@ -20,13 +20,17 @@ class AutoMethod {
   using In = View<const Real>;
 
   AutoMethod(const Problem<Real>& problem, Certificate<Real>& certificate, Driver& driver)
-      : problem_(problem), certificate_(certificate), driver_(driver), first_call_(calls()) {}
+      : problem_(problem),
+        certificate_(certificate),
+        driver_(driver),
+        first_call_(calls()),
+        feasibility_(problem, certificate, driver) {}
 
   Status solve(In x, In r) {
     const Outcome outcome = first_order(x, r);
-    if (outcome == Outcome::stalled && !finish_stalled() && !is_infeasible()) newton();
+    if (outcome == Outcome::stalled && !finish_stalled() && !feasibility_.is_refuted()) newton();
     if (outcome == Outcome::finished) newton();
-    if (infeasible_) return Status::infeasible;
+    if (feasibility_.was_refuted()) return Status::infeasible;
     if (certificate_.proved() && !exact_) polish();
     return Status::precision_limit;
   }
@@ -51,14 +55,14 @@ class AutoMethod {
     if (MatchedSteps<Real>::suits(problem_) && !nearly_there) {
       if (matched_steps(state, primal_dual) == Outcome::proved) return Outcome::proved;
     } else {
-      primal_dual.emplace(state, starting_dual(state), 0);
+      primal_dual.emplace(state, starting_dual(state.x));
     }
 
     while (true) {
       const Outcome outcome = run(*primal_dual);
       balance_ = primal_dual->step_size();
       if (outcome != Outcome::checkpoint) return outcome;
-      if (looks_infeasible() && is_infeasible()) return Outcome::failed;
+      if (feasibility_.is_doubtful() && feasibility_.is_refuted()) return Outcome::failed;
       if (is_time_to_finish(state.x) && finish_exactly(state.x, 0)) return Outcome::proved;
       if (calls_spent() >= newton_cost()) return Outcome::finished;
     }
@@ -79,18 +83,16 @@ class AutoMethod {
     } else if (outcome == Outcome::failed) {
       problem_.math.copy(state.x, certificate_.best_point());
       problem_.residual(state.x, state.r);
-      next.emplace(state, starting_dual(state), 0);
+      next.emplace(state, starting_dual(state.x));
     }
     return outcome;
   }
 
   // A dual point that proves little is a worse start than none.
-  In starting_dual(Splitting<Real>& state) const {
+  In starting_dual(In x) const {
     const double objective = certificate_.objective(certificate_.best_score());
-    const bool useful = support_size(state.x) > 0 && certificate_.lower_bound() > objective / 2;
-    dual_start_ = Buffer<Real>(problem_.m());
-    problem_.math.scale(dual_start_, useful ? 1 : 0, certificate_.best_dual());
-    return dual_start_;
+    const bool useful = support_size(x) > 0 && certificate_.lower_bound() > objective / 2;
+    return useful ? certificate_.best_dual() : In();
   }
 
   // Conjugate gradients are quick on up to half as many columns as rows, and on few in any case.
@@ -128,8 +130,7 @@ class AutoMethod {
     }
     if (correction) outcome = run(*correction);
     next_finish_ = calls() + 2 * (calls() - start);
-    if (outcome != Outcome::proved) return false;
-    return true;
+    return outcome == Outcome::proved;
   }
 
   Index most_equations() const { return std::max(cheap_support(), 9 * problem_.m() / 10); }
@@ -166,7 +167,7 @@ class AutoMethod {
   Index newton_cost() const {
     const auto m = static_cast<double>(problem_.m());
     const auto n = static_cast<double>(problem_.n());
-    if (m * n > 0x1p25) return std::numeric_limits<Index>::max();
+    if (!can_write_out(problem_.A)) return std::numeric_limits<Index>::max();
     const Structure& structure = problem_.A.structure();
     const double call = structure.stored_entries + 30 * (m + n) + (structure.opaque ? 1e5 : 0);
     const double side = std::min(m, n);
@@ -175,56 +176,28 @@ class AutoMethod {
   }
 
   void newton() {
-    if (newton_cost() == std::numeric_limits<Index>::max() || infeasible_) return;
-    const Eigen::MatrixXd matrix = write_out(problem_);
+    if (!can_write_out(problem_.A)) return;
+    const Eigen::MatrixXd matrix = write_out(problem_.A, problem_.workspace);
     DenseNewton<Real> solver(problem_, certificate_, matrix, certificate_.best_point(),
                              certificate_.best_dual(), balance_);
-    exact_ = false;
     Outcome outcome = Outcome::checkpoint;
     while (outcome == Outcome::checkpoint) {
       outcome = run(solver);
-      if (outcome == Outcome::checkpoint && looks_infeasible() && is_infeasible()) return;
+      if (outcome == Outcome::checkpoint && feasibility_.is_doubtful() && feasibility_.is_refuted())
+        return;
     }
-    if (outcome == Outcome::stalled && !is_infeasible()) finish_stalled();
-  }
-
-  // Without a feasible point the dual is unbounded, so the bound outruns the objective.
-  bool looks_infeasible() const {
-    return calls_spent() >= 40 &&
-           (certificate_.lower_bound() > 1.2 * certificate_.latest_objective() ||
-            calls_spent() >= 2000);
-  }
-
-  // Finds the least residual, once, unless a feasible point is known to exist.
-  bool is_infeasible() {
-    const auto& R = problem_.R;
-    const bool onto = problem_.spectrum.tight && !R.has_bounds() && !R.has_infinite_weights();
-    if (problem_.form != Form::ball || onto || certificate_.has_met_constraint() ||
-        std::exchange(feasibility_tested_, true)) {
-      return infeasible_;
-    }
-    const double eps = problem_.parameter;
-    const double limit = eps > 0 ? eps * (1 + problem_.tol) : problem_.tol * problem_.b_norm;
-    LeastSquares<Real> closest(problem_, free_unless_held);
-    closest.solve(driver_, limit);
-    infeasible_ = closest.residual_bound() > std::max(limit, 8 * problem_.residual_noise());
-    if (infeasible_) {
-      certificate_.concede(closest.x(), {R.value(closest.x()), closest.residual()}, closest.dual());
-    }
-    return infeasible_;
+    if (outcome == Outcome::stalled && !feasibility_.is_refuted()) finish_stalled();
   }
 
   const Problem<Real>& problem_;
   Certificate<Real>& certificate_;
   Driver& driver_;
   Index first_call_;
-  mutable Buffer<Real> dual_start_;
   double balance_ = 1;
   Index next_finish_ = 0;
   Index last_support_size_ = 0;
   bool exact_ = false;  // the best point solves A x = b to rounding
-  bool feasibility_tested_ = false;
-  bool infeasible_ = false;
+  Feasibility<Real> feasibility_;
 };
 
 }  // namespace

@@ -57,8 +57,12 @@ double Certificate<Real>::multiplier() const {
 // Where the optimum is 0 no relative gap can close, and a vanishing residual is the proof.
 template <class Real>
 bool Certificate<Real>::is_zero(Score score) const {
-  if (problem_.form == Form::ball) return score.penalty == 0;
-  if (problem_.form == Form::penalised && problem_.parameter * score.penalty > 0) return false;
+  // A transform gives exact zeros only by luck.
+  const double negligible =
+      problem_.analysis ? 8 * problem_.residual_noise() * std::sqrt(problem_.n()) : 0;
+  if (problem_.form == Form::ball) return score.penalty <= negligible;
+  if (problem_.form == Form::penalised && problem_.parameter > 0 && score.penalty > negligible)
+    return false;
   const double tol = problem_.tol;
   return score.residual <= std::max(tol * tol * problem_.b_norm, 8 * problem_.residual_noise());
 }
@@ -110,7 +114,8 @@ void Certificate<Real>::offer_point(In x, Score score) {
   const double best = merit(best_score_);
   double flat = 4 * problem_.rounding * best;
   if (problem_.form != Form::ball) flat += score.residual * problem_.norm_noise(score.residual);
-  const bool better = proves(score) != proved() ? proves(score) : merit(score) <= best + flat;
+  const bool better =
+      proves(score) != proves(best_score_) ? proves(score) : merit(score) <= best + flat;
   if (!better) return;
   problem_.math.copy(best_x_, x);
   best_score_ = score;
@@ -158,11 +163,15 @@ auto Certificate<Real>::bound_from(double factor, In y, double y_norm, In g,
 
 template <class Real>
 void Certificate<Real>::offer_dual(double factor, In y, In g, In x) {
+  offer_dual(factor, y, g, problem_.R.polar(g, x));
+}
+
+template <class Real>
+void Certificate<Real>::offer_dual(double factor, In y, In g, const Polar& polar) {
   const double y_norm = problem_.math.norm(y);
   // Below this, Aᴴ y may have underflowed to a 0 that it is not.
   if (!(y_norm > std::sqrt(std::numeric_limits<Real>::min()))) return;
   latest_y_norm_ = factor * y_norm;
-  const Polar polar = problem_.R.polar(g, x);
   const Bound bound = bound_from(factor, y, y_norm, g, polar);
   if (needs_repair(polar, y_norm)) {
     if (repairing_) return;
@@ -197,22 +206,37 @@ void Certificate<Real>::concede(In x, Score score, In y) {
 }
 
 template <class Real>
+void Certificate<Real>::confirm() {
+  if (!best_score_.carried) return;
+  const auto r = problem_.workspace.template borrow<Real>(problem_.m());
+  best_score_ = {.penalty = best_score_.penalty, .residual = problem_.residual(best_x_, r)};
+}
+
+template <class Real>
+void Certificate<Real>::adopt_latest() {
+  problem_.math.copy(best_x_, latest_x_);
+  best_score_ = latest_score_;
+}
+
+template <class Real>
 bool Certificate<Real>::review() {
   if (best_score_.residual <= sufficient_residual_) return true;
   const Index calls = problem_.budget.calls();
-  if (!proved() && calls >= next_repair_) {
+  if (!proves(best_score_) && calls >= next_repair_) {
     // A repair is worth its cost if it may give the proof, and now and then for a truer gap.
     const bool promising = unrepaired_bound_ >= (1 - problem_.tol) * objective(best_score_);
     if (promising || calls >= 4 * next_repair_) repair_dual();
   }
-  if (!proved()) {
+  if (!proves(best_score_)) {
     if (at_precision_limit()) throw Stop{Status::precision_limit};
     return false;
   }
   // The two-sided error is worth as many calls again. It never falls if the constraint can only be
   // met within its tolerance.
   if (first_proved_at_ < 0) first_proved_at_ = calls;
-  return error() <= problem_.tol || calls >= 2 * first_proved_at_ + 50;
+  if (error() > problem_.tol && calls < 2 * first_proved_at_ + 50) return false;
+  confirm();
+  return proved();
 }
 
 template <class Real>

@@ -8,17 +8,6 @@
 
 namespace ellone {
 
-// What one unit of each quantity of the scaled problem is for the user.
-struct Units {
-  double b = 1;
-  double x = 1;
-  double penalty = 1;
-
-  double objective(Form form) const { return form == Form::ball ? penalty : b * b; }
-  double dual(Form form) const { return form == Form::ball ? penalty / b : b; }
-  double lam() const { return b * (b / penalty); }
-};
-
 template <class Real>
 class Certificate final : public Referee<Real>, public Monitor {
  public:
@@ -29,6 +18,8 @@ class Certificate final : public Referee<Real>, public Monitor {
 
   void offer_point(In x, Score score) override;
   void offer_dual(double factor, In y, In g, In x) override;
+  void offer_dual(double factor, In y, In g, const Polar& polar) override;
+  double lower_bound() const override { return bound_.value; }
   double error() const override;
 
   bool review() override;
@@ -37,7 +28,11 @@ class Certificate final : public Referee<Real>, public Monitor {
   void release_point() override;
 
   // Whether the best point is `optimal`.
-  bool proved() const { return proves(best_score_); }
+  bool proved() const { return proves(best_score_) && !best_score_.carried; }
+  // Replaces a residual that was carried along by a fresh one, for one call.
+  void confirm();
+  // Makes the point last offered the answer, better or not.
+  void adopt_latest();
   // Whether it is as near to that as rounding allows.
   bool at_precision_limit() const;
   // Makes a true dual point of the last one that entries of weight 0 kept from being one.
@@ -54,7 +49,6 @@ class Certificate final : public Referee<Real>, public Monitor {
   double objective(Score score) const;
   double latest_objective() const { return latest_objective_; }
   In best_dual() const { return best_y_; }
-  double lower_bound() const { return bound_.value; }
   double lam() const;
 
  private:

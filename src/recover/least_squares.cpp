@@ -10,6 +10,7 @@ Problem<Real> side_problem(Problem<Real> problem, double (*change)(double)) {
   problem.R = problem.R.reweighted(change);
   problem.form = Form::penalised;
   problem.parameter = 0;
+  problem.analysis = nullptr;
   problem.tol = std::max(1e-10, 100 * problem.rounding);
   return problem;
 }

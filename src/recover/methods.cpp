@@ -1,9 +1,178 @@
-#include "ellone/recover/parameters.hpp"
+#include "recover/methods.hpp"
+
+#include "core/require.hpp"
+#include "recover/settings.hpp"
 
 namespace ellone {
+namespace {
+
+using Type = Parameter::Type;
+using Parameters = std::vector<Parameter>;
+
+Parameter number(const char* name, const char* range, const char* help) {
+  return {name, Type::number, range, help};
+}
+Parameter integer(const char* name, const char* range, const char* help) {
+  return {name, Type::integer, range, help};
+}
+Parameter word(const char* name, const char* range, const char* help) {
+  return {name, Type::text, range, help};
+}
+
+Parameters nesta_parameters() {
+  return {
+      number("mu", "(0, inf)",
+             "The final smoothing; the paper's is 0.02, or 0.2 for TV. If given, (3.13) ends the "
+             "solve"),
+      number("mu0", "(0, inf)",
+             "Where continuation starts; by default the largest coefficient of x0"),
+      integer("T", "[0, 1000]", "Stages of continuation: 4, or 5 for TV; 0 or 1 for none"),
+      number("delta", "(0, 1)", "The tolerance of (3.13) at the final mu: 1e-7, or 1e-5 for TV"),
+      word("projection", "auto, svd, cg", "How to project on the constraint"),
+  };
+}
+
+Parameter lasso_tolerance() {
+  return number(
+      "eta", "(0, inf)",
+      "Stop at this gap in the residual's norm, or this near eps; the paper's rule has 1e-4");
+}
+
+Parameters nesta_lasso_parameters() {
+  return {
+      word("restart", "none, fixed, optimal", "Algorithm 1, 2 or 3; optimal unless K is given"),
+      integer("K", "[1, inf)", "Steps between fixed restarts: 50"),
+      number("L", "(0, inf)", "A Lipschitz constant to use instead of backtracking"),
+      lasso_tolerance(),
+  };
+}
+
+Parameters spg_parameters() {
+  return {
+      integer("M", "[1, 1000]", "How many objectives the line search looks back on: 3"),
+      number("gamma", "(0, 1)", "The share of the promised decrease that it asks for: 1e-4"),
+      lasso_tolerance(),
+  };
+}
+
+Parameters proximity_parameters() {
+  return {
+      number("alpha", "(0, inf)",
+             "The first alpha; by default 20 (m/n) norm(A)^2 / max(abs(A^H b))"),
+      number("tau", "(1, inf)", "The factor by which alpha and beta change: 4"),
+      integer("p", "[1, inf)", "Iterations between changes: 20"),
+      integer("T", "[0, inf)", "How many increases to make; 0 is Algorithm 2"),
+      number("Tol", "(0, 1)",
+             "Stop at this relative change of x; the paper's is 1e-15, or 1e-5 with noise"),
+  };
+}
+
+Parameters fpc_parameters(bool barzilai_borwein) {
+  Parameters parameters = {
+      number("tau", "(0, 2)", "The step, times norm(A)^2; by default from (38)"),
+      number("eta", "(1, inf)", "The factor of continuation: 4"),
+      word("continuation", "geometric, residual", "Rule (27) or (29)"),
+      number("xtol", "(0, inf)", "The relative change of x that ends a stage: 1e-4"),
+      number("gtol", "(0, inf)", "The excess of the gradient that a stage may end with: 0.2"),
+      {"M", Type::array, "",
+       "Weights the residual: m positive numbers, or a positive definite m by m matrix"},
+      number("sigma1", "[0, inf)",
+             "The noise on x. With sigma2, it chooses M and lam, in place of a fit"),
+      number("sigma2", "[0, inf)", "The noise on b"),
+      number("alpha", "(0, 1)", "The level of the chi-squared quantile in that choice: 0.5"),
+      word("weighting", "exact, approximate", "M of (20), or the multiple of the identity of (39)"),
+  };
+  if (!barzilai_borwein) return parameters;
+  parameters.push_back(number("lambda", "[0, 1]", "The memory of the line search: 0.85"));
+  parameters.push_back(
+      number("c", "(0, 1)", "The share of the promised decrease that it asks for: 1e-3"));
+  parameters.push_back(number("beta", "(0, 1)", "The factor by which it shortens a move: 0.5"));
+  return parameters;
+}
+
+Parameters fista_parameters() {
+  return {
+      word("restart", "none, gradient, function",
+           "The test that resets the momentum: gradient; the paper has none"),
+      number("L", "(0, inf)", "The first Lipschitz constant; by default about norm(A)^2 / 4"),
+      number("eta", "(1, inf)", "The factor of backtracking: 2"),
+      number("delta", "(0, 1)",
+             "Stop at this relative change of the objective; the paper's rule has 1e-10"),
+  };
+}
+
+template <class Real>
+struct Method {
+  MethodInfo info;
+  std::unique_ptr<Solver> (*make)(const Setup<Real>&);
+};
+
+template <class Real>
+std::vector<Method<Real>> method_table() {
+  const std::string ball = "none, eps, noise";
+  const std::string lam = "lam, lam_ratio";
+  return {
+      {{"auto", "Picks the method and its steps", ball + ", " + lam + ", tau"}, nullptr},
+      {{"nesta", "Nesterov's smoothing with continuation", ball + ", " + lam, true, false,
+        nesta_parameters()},
+       make_nesta<Real>},
+      {{"nesta_lasso", "Nesterov's method with restarts", "tau", false, true,
+        nesta_lasso_parameters()},
+       make_nesta_lasso<Real>},
+      {{"parnes", "Pareto root finding around nesta_lasso", ball + ", tau", false, true,
+        nesta_lasso_parameters()},
+       make_nesta_lasso<Real>},
+      {{"spgl1", "Pareto root finding around spectral projected gradient", ball + ", tau", false,
+        true, spg_parameters()},
+       make_spg<Real>},
+      {{"proximity", "A primal-dual fixed-point method", ball, false, true, proximity_parameters()},
+       make_proximity<Real>},
+      {{"fpc", "Fixed-point continuation", lam, false, true, fpc_parameters(false)},
+       make_fpc<Real>},
+      {{"fpc_bb", "The same with Barzilai-Borwein steps", lam, false, true, fpc_parameters(true)},
+       make_fpc_bb<Real>},
+      {{"fista", "Accelerated proximal gradient", lam, false, true, fista_parameters()},
+       make_fista<Real>},
+  };
+}
+
+}  // namespace
 
 std::vector<MethodInfo> methods() {
-  return {{"auto", "Picks the method and its steps from the problem", {}}};
+  std::vector<MethodInfo> infos;
+  for (auto& method : method_table<double>()) infos.push_back(std::move(method.info));
+  return infos;
 }
+
+std::string choose_method(const Options& options, const Fit& fit, bool plain_penalty) {
+  const bool bounded = !options.bounds.lower.empty() || !options.bounds.upper.empty();
+  std::vector<MethodInfo> able = methods();
+  std::erase_if(able, [&](const MethodInfo& method) {
+    const bool takes_penalty =
+        plain_penalty || (method.takes_transforms && fit.kind != Fit::Kind::lam_ratio);
+    return !is_listed(name_of(fit), method.fits) || !takes_penalty ||
+           (bounded && !method.takes_bounds);
+  });
+  const auto problem = fmt::format(
+      "{}{}{}", fit.kind == Fit::Kind::exact ? "A x = b" : "the " + name_of(fit) + " form",
+      plain_penalty ? "" : " with TV or a transform", bounded ? " under bounds" : "");
+  require(!able.empty(), "no method solves {}", problem);
+  if (options.method == "auto") return able.front().name;
+  const std::string names = list_names(able, [](const MethodInfo& method) { return method.name; });
+  require(is_listed(options.method, names), "method '{}' does not solve {}; these do: {}{}",
+          options.method, problem, plain_penalty ? "" : "auto, ", names);
+  return options.method;
+}
+
+template <class Real>
+std::unique_ptr<Solver> make_solver(const std::string& method, const Setup<Real>& setup) {
+  const auto table = method_table<Real>();
+  return std::find_if(table.begin(), table.end(),
+                      [&](const auto& entry) { return entry.info.name == method; })
+      ->make(setup);
+}
+
+template std::unique_ptr<Solver> make_solver(const std::string&, const Setup<float>&);
+template std::unique_ptr<Solver> make_solver(const std::string&, const Setup<double>&);
 
 }  // namespace ellone

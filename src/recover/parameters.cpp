@@ -102,7 +102,27 @@ Setting checked_number(const Parameter& parameter, const Setting& value) {
 }  // namespace
 
 std::string to_string(const Setting& value) {
-  return std::visit([](const auto& held) { return fmt::format("{}", held); }, value);
+  return std::visit(
+      []<class T>(const T& held) {
+        if constexpr (std::is_same_v<T, Values>) {
+          return fmt::format("an array of {}", held.size());
+        } else {
+          return fmt::format("{}", held);
+        }
+      },
+      value);
+}
+
+bool is_listed(const std::string& word, const std::string& list) {
+  return word.find(',') == std::string::npos &&
+         (", " + list + ",").find(", " + word + ",") != std::string::npos;
+}
+
+std::string name_of(const Fit& fit) {
+  for (const FitEntry& entry : fit_table()) {
+    if (entry.kind == fit.kind) return entry.parameter.name;
+  }
+  return "none";
 }
 
 Setting checked(const Parameter& parameter, const Setting& value) {
@@ -111,10 +131,14 @@ Setting checked(const Parameter& parameter, const Setting& value) {
             parameter.name, to_string(value));
     return value;
   }
+  if (parameter.type == Type::array) {
+    require(std::holds_alternative<Values>(value), "{} must be an array, but is '{}'",
+            parameter.name, to_string(value));
+    return value;
+  }
   if (parameter.type != Type::text) return checked_number(parameter, value);
   const std::string word = to_string(value);
-  const bool listed = (", " + parameter.range + ",").find(", " + word + ",") != std::string::npos;
-  require(listed && word.find(',') == std::string::npos, "unknown {} '{}'; the known ones are {}",
+  require(is_listed(word, parameter.range), "unknown {} '{}'; the known ones are {}",
           parameter.name, word, parameter.range);
   return word;
 }

@@ -1,44 +1,35 @@
 #include "ellone/recover/recover.hpp"
 
-#include <cstdio>
-
 #include "core/require.hpp"
+#include "functions/penalty_term.hpp"
 #include "recover/auto_method.hpp"
+#include "recover/fields.hpp"
 #include "recover/least_squares.hpp"
+#include "recover/methods.hpp"
 #include "recover/scaled_problem.hpp"
 #include "recover/settings.hpp"
+#include "recover/weighting.hpp"
 
 namespace ellone {
 namespace {
-
-Driver::Log log_of(const Options& options) {
-  if (!options.verbose) return {};
-  if (options.log) return options.log;
-  return [](std::string_view line) { fmt::print(stderr, "{}\n", line); };
-}
 
 template <class Real>
 class Recovery {
  public:
   using In = View<const Real>;
 
-  Recovery(ScaledProblem<Real>& scaled, const Options& options)
+  Recovery(ScaledProblem<Real>& scaled, const Options& options, std::string method)
       : scaled_(scaled),
         problem_(scaled.problem()),
         options_(options),
+        method_(std::move(method)),
         certificate_(problem_, scaled.units(), problem_.math.norm(scaled.origin_residual())),
-        driver_(problem_.budget, certificate_, options.callback, log_of(options)) {}
+        driver_(problem_.budget, certificate_, options) {}
 
   Result<Real> run(Fit fit) {
-    Status status = Status::uncertified;
-    try {
-      status = solve(fit);
-    } catch (const Stop& stop) {
-      status = stop.status;
-    } catch (...) {
-      if (!options_.cancel || !options_.cancel()) throw;
-      status = Status::cancelled;
-    }
+    const Status status = driver_.guard([&] { return solve(fit); });
+    problem_.budget.close();
+    driver_.guard([&] { return certificate_.confirm(), status; });
     return result(status != Status::infeasible && certificate_.proved() ? Status::optimal : status);
   }
 
@@ -56,20 +47,31 @@ class Recovery {
     simplify_penalty();
 
     if (certificate_.proved()) return Status::optimal;
-    if (problem_.form != Form::ball && try_origin()) return Status::optimal;
-    if (warm_x.size() == 0) {
-      return solve_auto(problem_, certificate_, driver_, certificate_.best_point(),
-                        scaled_.origin_residual());
-    }
+    if (problem_.form != Form::ball && !problem_.analysis && try_origin()) return Status::optimal;
+    if (warm_x.size() == 0)
+      return run_method(certificate_.best_point(), scaled_.origin_residual(), false);
     Buffer<Real> r(problem_.m());
     offer_warm_start(warm_x, warm_y, r);
     if (certificate_.proved() && certificate_.error() <= problem_.tol) return Status::optimal;
-    return solve_auto<Real>(problem_, certificate_, driver_, warm_x, r);
+    return run_method(warm_x, r, true);
+  }
+
+  Status run_method(In x, In r, bool warm) {
+    if (method_ == "auto") return solve_auto(problem_, certificate_, driver_, x, r);
+    const Setup<Real> setup = {.problem = problem_,
+                               .referee = certificate_,
+                               .x = x,
+                               .r = r,
+                               .warm = warm,
+                               .units = scaled_.units(),
+                               .options = MethodOptions(options_)};
+    return solve_by(method_, setup, certificate_, driver_);
   }
 
   // Where R plays no part in the objective or must vanish, the problem is one of least squares.
   void simplify_penalty() {
     if (problem_.form == Form::ball || problem_.parameter > 0) return;
+    problem_.analysis = nullptr;
     if (problem_.form == Form::level) {
       problem_.R = problem_.R.reweighted(held_if_penalised);
     } else {
@@ -104,8 +106,10 @@ class Recovery {
 
   void offer_warm_start(In x, In y, View<Real> r) {
     Buffer<Real> g(problem_.n());
-    const Score score = {.penalty = problem_.R.value(x), .residual = problem_.residual(x, r)};
+    const Score score = {.penalty = problem_.penalty(x), .residual = problem_.residual(x, r)};
     certificate_.offer_point(x, score);
+    certificate_.release_point();
+    if (problem_.analysis) return;  // a bound would need the transform's dual too
     problem_.adjoint(r, g);
     const double polar = problem_.R.polar(g, x).value;
     certificate_.offer_dual(problem_.form == Form::ball && polar > 0 ? 1 / polar : 1, r, g, x);
@@ -138,21 +142,15 @@ class Recovery {
     result.gap = standing.gap;
     result.lower_bound = certificate_.lower_bound() * units.objective(problem_.form);
     result.lam = certificate_.lam() * units.lam();
-    result.history = std::move(driver_.history());
-    result.iterations = std::ssize(result.history);
-    result.calls = problem_.budget.calls();
-    result.method = options_.method;
-    result.seconds = problem_.budget.seconds();
-    if (const auto log = log_of(options_)) {
-      log(fmt::format("{}: objective {:.8e}, gap {:.1e}, {} calls, {:.3f} s", to_string(status),
-                      result.objective, result.gap, result.calls, result.seconds));
-    }
+    result.method = method_;
+    driver_.conclude(result);
     return result;
   }
 
   ScaledProblem<Real>& scaled_;
   Problem<Real>& problem_;
   const Options& options_;
+  std::string method_;
   Certificate<Real> certificate_;
   Driver driver_;
 };
@@ -164,8 +162,27 @@ Result<Real> recover(const Operator<Real>& A, std::type_identity_t<Data<Real>> b
                      const Penalty<Real>& penalty, Fit fit, const Options& options) {
   validate(fit);
   validate(options);
-  ScaledProblem<Real> scaled(A, b, penalty, fit, options);
-  return Recovery<Real>(scaled, options).run(fit);
+  Budget budget(options.max_calls, options.max_seconds, options.cancel);
+  // A user's operator may have threads of its own, which ours would only get in the way of.
+  Workspace workspace(
+      options.threads == 0 && A.structure().opaque ? 1 : static_cast<int>(options.threads));
+  const Operator<Real> sensing = with_fields(A, b.field, options.real);
+  check_data(sensing, b);
+
+  const MethodOptions own(options);
+  const bool lam_from_noise = own.has("sigma1") || own.has("sigma2");
+  require(!lam_from_noise || fit.kind == Fit::Kind::exact,
+          "sigma1 and sigma2 choose lam, so {} cannot be given too", name_of(fit));
+  if (lam_from_noise) fit = Lam{0};
+  const std::string method = choose_method(options, fit, is_plain(penalty));
+
+  const Weighting<Real> weighting(sensing, b, own, budget, workspace);
+  if (lam_from_noise) fit = Lam{weighting.lam()};
+  ScaledProblem<Real> scaled(weighting.A(), weighting.b(), penalty, fit, options, budget,
+                             workspace);
+  auto result = Recovery<Real>(scaled, options, method).run(fit);
+  weighting.restore_dual(result.dual);
+  return result;
 }
 
 template Result<float> recover(const Operator<float>&, Data<float>, const Penalty<float>&, Fit,

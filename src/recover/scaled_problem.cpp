@@ -4,125 +4,15 @@
 #include "ellone/operators/algebra.hpp"
 #include "functions/penalty_term.hpp"
 #include "operators/probes.hpp"
+#include "recover/fields.hpp"
+#include "recover/import.hpp"
+#include "solvers/metered.hpp"
 
 namespace ellone {
 namespace {
 
-// factor * A, with each call counted against the budget.
-template <class Real>
-class Metered final : public LinearMap<Real> {
- public:
-  Metered(const Operator<Real>& A, double factor, Budget& budget)
-      : Metered(factor == 1 ? A : factor * A, budget) {}
-
-  void forward(View<const Real> x, View<Real> y, Workspace& workspace) const override {
-    budget_.spend_call();
-    A_.apply(x, y, workspace);
-  }
-  void backward(View<const Real> y, View<Real> x, Workspace& workspace) const override {
-    budget_.spend_call();
-    A_.adjoint(y, x, workspace);
-  }
-
- private:
-  Metered(const Operator<Real>& A, Budget& budget)
-      : LinearMap<Real>(A.domain(), A.range(), A.structure()), A_(A), budget_(budget) {}
-
-  Operator<Real> A_;
-  Budget& budget_;
-};
-
 double power_of_two_near(double size) {
   return size > 0 ? std::exp2(std::round(std::log2(size))) : 1;
-}
-
-// A with the fields that b and x will have.
-template <class Real>
-Operator<Real> with_fields(Operator<Real> A, Field b_field, bool real) {
-  if (b_field == Field::complex && !A.range().is_complex()) {
-    require(!A.domain().is_complex(), "b is complex, but A gives real values");
-    A = on_complex(A);
-  }
-  return real ? on_real(A) : A;
-}
-
-// out = values / unit, in the field of `space`.
-template <class From, class Real>
-void import_values(View<const From> values, Field field, const Space& space, double unit,
-                   View<Real> out) {
-  const Index spread = width(space.field) / width(field);
-  if (spread > 1) std::fill(out.begin(), out.end(), Real{0});
-  for (Index i = 0; i < values.size(); ++i) out[spread * i] = static_cast<Real>(values[i] / unit);
-}
-
-template <class Real>
-Buffer<Real> import_start(const Values& values, const Space& space, double unit,
-                          std::string_view name) {
-  if (values.empty()) return Buffer<Real>();
-  // A Result holds complex vectors as pairs of reals.
-  const bool pairs = space.is_complex() && values.size() == space.real_size();
-  const Data<double> data(values.reals, pairs ? Field::complex : values.field);
-  require(data.size() == space.size(), "{} has {} entries, but {} are needed", name, values.size(),
-          space.size());
-  require(space.is_complex() || data.field == Field::real, "{} is complex, but must be real", name);
-  require_finite(data, name);
-  Buffer<Real> out(space.real_size());
-  import_values<double, Real>(data.reals, data.field, space, unit, out);
-  require(first_non_finite<Real>(out) < 0, "{} is far too large for this problem", name);
-  return out;
-}
-
-void check_bounds(const Bounds& bounds, const std::vector<double>& weights, const Space& space) {
-  Index count = std::ssize(weights);
-  for (const Values* side : {&bounds.lower, &bounds.upper}) {
-    if (side->empty()) continue;
-    require(!space.is_complex(), "bounds need a real x; set real to ask for one from complex data");
-    require(side->field == Field::real, "bounds must be real");
-    require(side->size() == 1 || side->size() == space.size(),
-            "bounds has {} entries, but x has {}", side->size(), space.size());
-    count = std::max(count, side->size());
-  }
-  const auto at = [](const std::vector<double>& values, Index i, double otherwise) {
-    return values.empty() ? otherwise : values[values.size() == 1 ? 0 : i];
-  };
-  for (Index i = 0; i < count; ++i) {
-    const double lower = at(bounds.lower.reals, i, -infinity);
-    const double upper = at(bounds.upper.reals, i, infinity);
-    require(lower <= upper && lower < infinity && upper > -infinity,
-            "bounds: no number lies between {} and {} (entry {})", lower, upper, i);
-    require(at(weights, i, 1) < infinity || (lower <= 0 && upper >= 0),
-            "weights[{}] is infinite, which holds that entry at 0, but the bounds exclude 0", i);
-  }
-}
-
-// Rounds toward `inward`, so that a point within the rounded bound is within the true one.
-template <class Real>
-PerEntry<Real> import_bound(const Values& bound, double unit, double inward) {
-  if (bound.empty()) return {{static_cast<Real>(-inward)}};
-  PerEntry<Real> scaled;
-  scaled.values.reserve(bound.reals.size());
-  for (const double value : bound.reals) {
-    const auto rounded = static_cast<Real>(value / unit);
-    const bool outside = std::isfinite(rounded) && (rounded - value / unit) * inward < 0;
-    scaled.values.push_back(outside ? std::nextafter(rounded, Real(inward)) : rounded);
-  }
-  return scaled;
-}
-
-template <class Real>
-WeightedL1<Real> import_penalty(const Space& space, const std::vector<double>& weights,
-                                const Bounds& bounds, double weight_unit, double x_unit,
-                                int threads) {
-  PerEntry<Real> scaled{std::vector<Real>(weights.size())};
-  std::transform(weights.begin(), weights.end(), scaled.values.begin(),
-                 [&](double w) { return static_cast<Real>(w / weight_unit); });
-  auto lower = import_bound<Real>(bounds.lower, x_unit, infinity);
-  auto upper = import_bound<Real>(bounds.upper, x_unit, -infinity);
-  // Equal bounds that this precision cannot hold have crossed.
-  if (lower.uniform() && !upper.uniform()) lower.values.resize(space.size(), Real{lower[0]});
-  for (Index i = 0; i < std::ssize(lower.values); ++i)
-    lower.values[i] = std::min(lower[i], upper[i]);
-  return {space, std::move(scaled), std::move(lower), std::move(upper), threads};
 }
 
 double typical_weight(const std::vector<double>& weights) {
@@ -156,28 +46,19 @@ std::pair<Form, double> scaled_fit(Fit fit, const Units& units, Index measuremen
   return {Form::ball, 0};
 }
 
-// A user's operator may have threads of its own, which ours would only get in the way of.
-template <class Real>
-int thread_count(const Operator<Real>& A, const Options& options) {
-  return options.threads == 0 && A.structure().opaque ? 1 : static_cast<int>(options.threads);
-}
-
 }  // namespace
 
 template <class Real>
-ScaledProblem<Real>::ScaledProblem(const Operator<Real>& given, Data<Real> b,
-                                   const Penalty<Real>& penalty, Fit fit, const Options& options)
-    : budget_(options.max_calls, options.max_seconds, options.cancel),
-      workspace_(thread_count(given, options)),
-      math_(workspace_.threads()) {
-  const Operator<Real> A = with_fields(given, b.field, options.real);
-  require(b.size() == A.range().size(), "b has {} entries, but A has {} rows", b.size(),
-          A.range().size());
-  require_finite(b, "b");
-  const auto weights = total_weights(penalty, A.domain().size());
+ScaledProblem<Real>::ScaledProblem(const Operator<Real>& A, Data<Real> b,
+                                   const Penalty<Real>& penalty, Fit fit, const Options& options,
+                                   Budget& budget, Workspace& workspace)
+    : workspace_(workspace), math_(workspace.threads()) {
+  if (!is_plain(penalty)) analysis_.emplace(penalty, A.domain(), workspace);
+  const auto weights =
+      analysis_ ? std::vector{analysis_->unit()} : total_weights(penalty, A.domain().size());
   check_bounds(options.bounds, weights, A.domain());
 
-  const auto counted = make_operator<Metered<Real>>(A, 1, budget_);
+  const auto counted = make_operator<Metered<Real>>(A, 1, budget);
   import_data(counted, b, options.bounds);
   const double rounding = examine(counted);
 
@@ -188,7 +69,7 @@ ScaledProblem<Real>::ScaledProblem(const Operator<Real>& given, Data<Real> b,
   units_.penalty = weight_unit * units_.x;
   const auto [form, parameter] = scaled_fit(fit, units_, b.size());
   const double b_norm = math_.norm(b_);
-  problem_.emplace(Problem<Real>{.A = make_operator<Metered<Real>>(A, 1 / A_unit, budget_),
+  problem_.emplace(Problem<Real>{.A = make_operator<Metered<Real>>(A, 1 / A_unit, budget),
                                  .b = b_,
                                  .R = import_penalty<Real>(A.domain(), weights, options.bounds,
                                                            weight_unit, units_.x, math_.threads()),
@@ -200,7 +81,8 @@ ScaledProblem<Real>::ScaledProblem(const Operator<Real>& given, Data<Real> b,
                                  .spectrum = spectrum_,
                                  .math = math_,
                                  .workspace = workspace_,
-                                 .budget = budget_});
+                                 .budget = budget,
+                                 .analysis = analysis_ ? &*analysis_ : nullptr});
 }
 
 template <class Real>

@@ -14,10 +14,10 @@ namespace ellone {
 template <class Real>
 class ScaledProblem {
  public:
-  // Checks the input, and probes the operator. Under `lam_ratio`, lam is left for the caller to
+  // Checks the penalty and bounds, and probes A. Under `lam_ratio`, lam is left for the caller to
   // set.
   ScaledProblem(const Operator<Real>& A, Data<Real> b, const Penalty<Real>& penalty, Fit fit,
-                const Options& options);
+                const Options& options, Budget& budget, Workspace& workspace);
   ScaledProblem(const ScaledProblem&) = delete;
   ScaledProblem& operator=(const ScaledProblem&) = delete;
 
@@ -34,13 +34,13 @@ class ScaledProblem {
   void import_data(const Operator<Real>& A, Data<Real> b, const Bounds& bounds);
   double examine(const Operator<Real>& A);
 
-  Budget budget_;
-  Workspace workspace_;
+  Workspace& workspace_;
   VectorMath<Real> math_;
   Units units_;
   Spectrum spectrum_;
   Buffer<Real> b_;
   Buffer<Real> origin_residual_;
+  std::optional<AnalysisPenalty<Real>> analysis_;
   std::optional<Problem<Real>> problem_;
 };
 

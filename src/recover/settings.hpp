@@ -7,6 +7,11 @@ namespace ellone {
 // The value in the parameter's own type. Throws if it has another, or is out of range.
 Setting checked(const Parameter& parameter, const Setting& value);
 
+// In a list such as "a, b".
+bool is_listed(const std::string& word, const std::string& list);
+// "eps", or "none" for A x = b.
+std::string name_of(const Fit& fit);
+
 void validate(const Fit& fit);
 void validate(const Options& options);
 

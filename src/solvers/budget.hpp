@@ -24,9 +24,16 @@ class Budget {
 
   // The first call is always allowed: the starting point may need it to have a residual.
   void spend_call() {
-    if (calls_ > 0) check();
-    if (calls_ >= max_calls_) throw Stop{Status::call_limit};
+    if (calls_ > 0 && !closing_) check();
+    if (calls_ + reserved_ >= max_calls_) throw Stop{Status::call_limit};
     ++calls_;
+  }
+
+  // Keeps a call back, which after close() no limit refuses.
+  void reserve_call() { reserved_ = 1; }
+  void close() {
+    reserved_ = 0;
+    closing_ = true;
   }
 
   void check() {
@@ -44,6 +51,8 @@ class Budget {
   double max_seconds_;
   std::function<bool()> cancel_;
   bool cancelled_ = false;
+  Index reserved_ = 0;
+  bool closing_ = false;
 };
 
 }  // namespace ellone

@@ -2,19 +2,22 @@
 
 #include <stdexcept>
 
-#include "solvers/lapack.hpp"
+#include "core/lapack.hpp"
+#include "core/parallel.hpp"
 
 namespace ellone {
 
 template <class Real>
-Eigen::MatrixXd write_out(const Problem<Real>& problem) {
-  const bool by_columns = problem.n() <= problem.m();
-  Eigen::MatrixXd matrix(problem.m(), problem.n());
-  std::vector<Real> unit(std::min(problem.m(), problem.n()));
-  std::vector<Real> line(std::max(problem.m(), problem.n()));
+Eigen::MatrixXd write_out(const Operator<Real>& A, Workspace& workspace) {
+  const Index m = A.range().real_size();
+  const Index n = A.domain().real_size();
+  const bool by_columns = n <= m;
+  Eigen::MatrixXd matrix(m, n);
+  std::vector<Real> unit(std::min(m, n));
+  std::vector<Real> line(std::max(m, n));
   for (Index k = 0; k < std::ssize(unit); ++k) {
     unit[k] = 1;
-    by_columns ? problem.apply(unit, line) : problem.adjoint(unit, line);
+    by_columns ? A.apply(unit, line, workspace) : A.adjoint(unit, line, workspace);
     unit[k] = 0;
     for (Index i = 0; i < std::ssize(line); ++i) {
       (by_columns ? matrix(i, k) : matrix(k, i)) = line[i];
@@ -23,8 +26,31 @@ Eigen::MatrixXd write_out(const Problem<Real>& problem) {
   return matrix;
 }
 
-template Eigen::MatrixXd write_out(const Problem<float>&);
-template Eigen::MatrixXd write_out(const Problem<double>&);
+template Eigen::MatrixXd write_out(const Operator<float>&, Workspace&);
+template Eigen::MatrixXd write_out(const Operator<double>&, Workspace&);
+
+LeftSvd::LeftSvd(Eigen::MatrixXd A, double rounding) {
+  const SerialScope serial;
+  const auto m = static_cast<int>(A.rows());
+  const auto n = static_cast<int>(A.cols());
+  const int k = std::min(m, n);
+  U.resize(m, k);
+  s.resize(k);
+  Eigen::MatrixXd Vt(k, n);
+  std::vector<int> indices(8 * static_cast<std::size_t>(k));
+  std::vector<double> work(1);
+  int info = 0;
+  for (const bool asking : {true, false}) {  // the first call gives the size of the work array
+    const int size = asking ? -1 : static_cast<int>(work.size());
+    dgesdd_("S", &m, &n, A.data(), &m, s.data(), U.data(), &m, Vt.data(), &k, work.data(), &size,
+            indices.data(), &info, 1);
+    if (asking) work.resize(static_cast<std::size_t>(work[0]));
+  }
+  if (info != 0) throw std::runtime_error("a singular value decomposition failed");
+  const Index rank = (s.array() > 8 * rounding * s[0]).count();
+  U.conservativeResize(m, rank);
+  s.conservativeResize(rank);
+}
 
 ShiftedGram::ShiftedGram(Index rows, Index most_columns)
     : columns_(rows, most_columns),
@@ -56,23 +82,32 @@ double ShiftedGram::factorise(Index columns, double shift) {
   throw std::runtime_error("a Cholesky factorisation failed");
 }
 
-void ShiftedGram::solve_in_place(Eigen::VectorXd& f) {
+void ShiftedGram::back_substitute(double* right_side, Index length) const {
   const SerialScope serial;
-  const auto solve = [&](double* right_side, Index length) {
-    const auto size = static_cast<int>(length);
-    const auto stride = static_cast<int>(factor_.rows());
-    const int one = 1;
-    int info = 0;
-    dpotrs_("L", &size, &one, factor_.data(), &stride, right_side, &size, &info, 1);
-  };
-  if (used_ >= columns_.rows()) return solve(f.data(), f.size());
+  const auto size = static_cast<int>(length);
+  const auto stride = static_cast<int>(factor_.rows());
+  const int one = 1;
+  int info = 0;
+  dpotrs_("L", &size, &one, factor_.data(), &stride, right_side, &size, &info, 1);
+}
+
+void ShiftedGram::solve_in_place(Eigen::VectorXd& f) {
+  if (used_ >= columns_.rows()) return back_substitute(f.data(), f.size());
   if (used_ > 0) {  // Woodbury's identity
     const auto B = columns_.leftCols(used_);
     coefficients_.head(used_).noalias() = B.transpose() * f;
-    solve(coefficients_.data(), used_);
+    back_substitute(coefficients_.data(), used_);
     f.noalias() -= B * coefficients_.head(used_);
   }
   f /= shift_;
+}
+
+Eigen::VectorXd ShiftedGram::least_squares(Eigen::VectorXd f) {
+  const bool narrow = used_ < columns_.rows();
+  if (!narrow) back_substitute(f.data(), f.size());
+  Eigen::VectorXd c = columns_.leftCols(used_).transpose() * f;
+  if (narrow) back_substitute(c.data(), used_);
+  return c;
 }
 
 }  // namespace ellone

@@ -3,13 +3,29 @@
 
 #include <Eigen/Core>
 
-#include "solvers/problem.hpp"
+#include "ellone/operators/operator.hpp"
 
 namespace ellone {
 
 // Takes min(m, n) calls.
 template <class Real>
-Eigen::MatrixXd write_out(const Problem<Real>& problem);
+Eigen::MatrixXd write_out(const Operator<Real>& A, Workspace& workspace);
+
+// Whether that copy is of a size to make without being asked.
+template <class Real>
+bool can_write_out(const Operator<Real>& A) {
+  return static_cast<double>(A.range().real_size()) * static_cast<double>(A.domain().real_size()) <=
+         0x1p25;
+}
+
+// The left singular vectors and the singular values that stand out from rounding errors of the
+// given relative size.
+struct LeftSvd {
+  LeftSvd(Eigen::MatrixXd A, double rounding);
+
+  Eigen::MatrixXd U;
+  Eigen::VectorXd s;
+};
 
 // Solves (shift I + B Bᵀ) y = f by a Cholesky factor of the smaller of B Bᵀ and Bᵀ B.
 class ShiftedGram {
@@ -21,8 +37,12 @@ class ShiftedGram {
   // Returns the shift used, which is larger than asked for if that is lost in rounding.
   double factorise(Index columns, double shift);
   void solve_in_place(Eigen::VectorXd& f);
+  // The c of least |B c - f|^2 + shift |c|^2.
+  Eigen::VectorXd least_squares(Eigen::VectorXd f);
 
  private:
+  void back_substitute(double* right_side, Index length) const;
+
   Eigen::MatrixXd columns_;
   Eigen::MatrixXd factor_;
   Eigen::VectorXd coefficients_;

@@ -12,6 +12,7 @@
 
 #include "core/buffer.hpp"
 #include "solvers/dense_matrix.hpp"
+#include "solvers/problem.hpp"
 #include "solvers/solver.hpp"
 
 namespace ellone {

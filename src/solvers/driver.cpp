@@ -4,10 +4,35 @@
 
 namespace ellone {
 
-Driver::Driver(Budget& budget, Monitor& reported, Callback callback, Log log)
-    : budget_(budget), reported_(reported), callback_(std::move(callback)), log_(std::move(log)) {
+Driver::Driver(Budget& budget, Monitor& reported, const Options& options)
+    : budget_(budget), reported_(reported), options_(options) {
   progress_.x = [&reported] { return reported.point(); };
   history_.reserve(1024);
+}
+
+Status Driver::guard(const std::function<Status()>& solve) {
+  try {
+    return solve();
+  } catch (const Stop& stop) {
+    return stop.status;
+  } catch (...) {
+    if (!options_.cancel || !options_.cancel()) throw;
+    return Status::cancelled;
+  }
+}
+
+void Driver::conclude(Summary& result) {
+  result.history = std::move(history_);
+  result.iterations = std::ssize(result.history);
+  result.calls = budget_.calls();
+  result.seconds = budget_.seconds();
+  if (!options_.verbose) return;
+  log(fmt::format("{}: objective {:.8e}, gap {:.1e}, {} calls, {:.3f} s", to_string(result.status),
+                  result.objective, result.gap, result.calls, result.seconds));
+}
+
+void Driver::log(std::string_view line) const {
+  options_.log ? options_.log(line) : fmt::print(stderr, "{}\n", line);
 }
 
 Outcome Driver::loop(Solver& solver, Monitor& judge, bool stop_when_proved) {
@@ -24,6 +49,15 @@ Outcome Driver::loop(Solver& solver, Monitor& judge, bool stop_when_proved) {
   }
 }
 
+Outcome Driver::run_unjudged(Solver& solver) {
+  while (true) {
+    const Outcome outcome = solver.step();
+    report();
+    if (outcome != Outcome::running) return outcome;
+    budget_.check();
+  }
+}
+
 void Driver::report() {
   const Standing standing = reported_.standing();
   Record& record = progress_;
@@ -35,13 +69,13 @@ void Driver::report() {
             .seconds = budget_.seconds()};
   history_.push_back(record);
 
-  if (log_ && record.iteration >= next_logged_) {
-    log_(fmt::format("iteration {:6}  calls {:6}  objective {:.8e}  residual {:.3e}  gap {:.1e}",
-                     record.iteration, record.calls, record.objective, record.residual_norm,
-                     record.gap));
+  if (options_.verbose && record.iteration >= next_logged_) {
+    log(fmt::format("iteration {:6}  calls {:6}  objective {:.8e}  residual {:.3e}  gap {:.1e}",
+                    record.iteration, record.calls, record.objective, record.residual_norm,
+                    record.gap));
     next_logged_ += 1 + next_logged_ / 4;
   }
-  if (callback_ && callback_(progress_)) throw Stop{Status::cancelled};
+  if (options_.callback && options_.callback(progress_)) throw Stop{Status::cancelled};
 }
 
 }  // namespace ellone

@@ -4,7 +4,8 @@
 #include <string_view>
 #include <vector>
 
-#include "ellone/core/progress.hpp"
+#include "ellone/recover/options.hpp"
+#include "ellone/recover/summary.hpp"
 #include "solvers/budget.hpp"
 #include "solvers/solver.hpp"
 
@@ -13,27 +14,30 @@ namespace ellone {
 // The one loop of every method. It owns stopping, history, callbacks and logging.
 class Driver {
  public:
-  using Callback = std::function<bool(const Progress&)>;
-  using Log = std::function<void(std::string_view)>;
-
   // History and callbacks follow `reported`, also while a side problem is being solved.
-  Driver(Budget& budget, Monitor& reported, Callback callback, Log log);
+  Driver(Budget& budget, Monitor& reported, const Options& options);
+
+  // Runs the whole solve, and returns its status, also if it was stopped.
+  Status guard(const std::function<Status()>& solve);
+  // Fills in what the driver knows, and logs the outcome.
+  void conclude(Summary& result);
 
   // Steps until `judge` is content or the solver has something to say.
   Outcome run(Solver& solver, Monitor& judge) { return loop(solver, judge, true); }
   // Steps until the solver ends, whatever is proved already.
   Outcome run_out(Solver& solver, Monitor& judge) { return loop(solver, judge, false); }
 
-  std::vector<Record>& history() { return history_; }
+  // The same without asking for a proof at all. The last point stays offered.
+  Outcome run_unjudged(Solver& solver);
 
  private:
   Outcome loop(Solver& solver, Monitor& judge, bool stop_when_proved);
   void report();
+  void log(std::string_view line) const;
 
   Budget& budget_;
   Monitor& reported_;
-  Callback callback_;
-  Log log_;
+  const Options& options_;
   Progress progress_;
   std::vector<Record> history_;
   Index next_logged_ = 1;

@@ -2,24 +2,11 @@
 
 #include <algorithm>
 
-#include "operators/probes.hpp"
-
 namespace ellone {
 namespace {
 
 constexpr Index shortest_run = 10;
 constexpr Index longest_relaxed_run = 60;
-
-// The Lanczos estimate is from below; step() catches the rare case that this margin is too small.
-template <class Real>
-void settle_norm(const Problem<Real>& problem) {
-  Spectrum& spectrum = problem.spectrum;
-  if (spectrum.settled) return;
-  const double estimate = estimate_norm(problem.A, 1e-2, problem.workspace);
-  spectrum.norm =
-      std::max(spectrum.norm, std::min(1.04 * estimate, problem.A.structure().norm_bound));
-  spectrum.settled = true;
-}
 
 }  // namespace
 
@@ -37,11 +24,11 @@ PrimalDual<Real>::PrimalDual(Splitting<Real>& state, double old_step, double ste
 
 // At a fixed point, z = r + step y / c and v = x - step Aᴴ y.
 template <class Real>
-PrimalDual<Real>::PrimalDual(Splitting<Real>& state, In y, double step) : PrimalDual(state, 1, 1) {
-  settle_norm(problem_);
-  step_ = step > 0 ? step : first_step();
+PrimalDual<Real>::PrimalDual(Splitting<Real>& state, In y) : PrimalDual(state, 1, 1) {
+  problem_.settled_norm();
+  step_ = first_step();
   state.start(state.x, 1, state.r);
-  if (problem_.math.norm(y) == 0) return;
+  if (y.empty()) return;
   problem_.adjoint(y, state.g);
   problem_.math.add(state.v, -step_, state.g);
   problem_.math.add(state.z, step_ / state.c(), y);
@@ -77,11 +64,7 @@ template <class Real>
 Outcome PrimalDual<Real>::step() {
   const auto& math = problem_.math;
   state_.back_project();
-  if (!problem_.spectrum.tight) {
-    // Were the norm too small, z would grow along a singular vector that shows it.
-    const double gain = math.norm(state_.g) / state_.z_norm;
-    if (gain > 1.0001 * problem_.spectrum.norm) problem_.spectrum.norm = 1.05 * gain;
-  }
+  problem_.correct_norm(state_.z_norm, state_.g);
   double share = outside();
   state_.offer_dual(dual_factor(share));
   if (run_length_ == 0) share = restart(share);

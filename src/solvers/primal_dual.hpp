@@ -16,9 +16,8 @@ class PrimalDual final : public Solver {
 
   // Goes on from a state that was made for `old_step`.
   PrimalDual(Splitting<Real>& state, double old_step, double step);
-  // Starts from state.x, with state.r its residual, and the dual point y. A step of 0 is chosen
-  // from these.
-  PrimalDual(Splitting<Real>& state, In y, double step);
+  // Starts from state.x, with state.r its residual, and the dual point y if that is not empty.
+  PrimalDual(Splitting<Real>& state, In y);
 
   // `checkpoint` before each restart.
   Outcome step() override;

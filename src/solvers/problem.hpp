@@ -4,7 +4,9 @@
 
 #include "core/vector_math.hpp"
 #include "ellone/operators/operator.hpp"
+#include "functions/analysis_penalty.hpp"
 #include "functions/weighted_l1.hpp"
+#include "operators/probes.hpp"
 #include "solvers/budget.hpp"
 
 namespace ellone {
@@ -13,6 +15,17 @@ enum class Form {
   ball,       // min R(x)  such that |A x - b| <= parameter
   penalised,  // min |A x - b|^2 / 2 + parameter R(x)
   level,      // min |A x - b|^2 / 2  such that R(x) <= parameter
+};
+
+// What one unit of each quantity of the scaled problem is for the user.
+struct Units {
+  double b = 1;
+  double x = 1;
+  double penalty = 1;
+
+  double objective(Form form) const { return form == Form::ball ? penalty : b * b; }
+  double dual(Form form) const { return form == Form::ball ? penalty / b : b; }
+  double lam() const { return b * (b / penalty); }
 };
 
 // What is known of the operator's singular values.
@@ -42,6 +55,8 @@ struct Problem {
   VectorMath<Real> math;
   Workspace& workspace;
   Budget& budget;
+  // If set, this is the penalty, and R only stands for the absence of bounds.
+  const AnalysisPenalty<Real>* analysis = nullptr;
 
   Index m() const { return b.size(); }
   Index n() const { return A.domain().real_size(); }
@@ -49,6 +64,28 @@ struct Problem {
 
   void apply(In x, Out y) const { A.apply(x, y, workspace); }
   void adjoint(In y, Out x) const { A.adjoint(y, x, workspace); }
+
+  double penalty(In x) const { return analysis ? analysis->value(x, workspace) : R.value(x); }
+
+  // |A|, or a little more. The Lanczos estimate is from below, hence the margin.
+  double settled_norm() const {
+    if (!spectrum.settled) {
+      const double estimate = 1.04 * estimate_norm(A, 1e-2, workspace);
+      spectrum.norm = std::max(spectrum.norm, std::min(estimate, A.structure().norm_bound));
+      spectrum.settled = true;
+    }
+    return spectrum.norm;
+  }
+
+  // Were the norm too small, an iteration would grow along a singular vector that shows it.
+  // Given g = Aᴴ y, this raises it in that case, and says so.
+  bool correct_norm(double y_norm, In g) const {
+    if (spectrum.tight) return false;
+    const double gain = math.norm(g) / y_norm;
+    if (!(gain > 1.0001 * spectrum.norm)) return false;
+    spectrum.norm = 1.05 * gain;
+    return true;
+  }
 
   // r = b - A x; returns its norm.
   double residual(In x, Out r) const {

@@ -6,6 +6,8 @@
 
 namespace ellone {
 
+struct Polar;
+
 enum class Outcome {
   running,
   checkpoint,  // a good moment for the caller to consider another method; it may also go on
@@ -43,8 +45,9 @@ class Monitor {
 
 // The numbers that judge a point x.
 struct Score {
-  double penalty = 0;   // R(x)
-  double residual = 0;  // |b - A x|
+  double penalty = 0;    // R(x)
+  double residual = 0;   // |b - A x|
+  bool carried = false;  // A x was kept up by a recurrence, and may have drifted
 };
 
 // Where solvers hand in their candidates. It keeps the best of each kind.
@@ -58,6 +61,10 @@ class Referee {
   virtual void offer_point(In x, Score score) = 0;
   // The dual point factor * y, with g = Aᴴ y. `x` is the point that it goes with.
   virtual void offer_dual(double factor, In y, In g, In x) = 0;
+  // The same where the polar of g is at hand.
+  virtual void offer_dual(double factor, In y, In g, const Polar& polar) = 0;
+  // The best lower bound on the objective.
+  virtual double lower_bound() const = 0;
   // How far the best candidates are from a proof, to compare with tol.
   virtual double error() const = 0;
 };

@@ -3,7 +3,7 @@
 
 #include "ellone/operators/algebra.hpp"
 #include "ellone/operators/transforms.hpp"
-#include "ellone/problems/sparse.hpp"
+#include "ellone/problems/sensing.hpp"
 #include "ellone/recover/recover.hpp"
 #include "helpers.hpp"
 

@@ -6,7 +6,8 @@
 #include "ellone/operators/basic.hpp"
 #include "ellone/operators/matrix.hpp"
 #include "ellone/operators/transforms.hpp"
-#include "ellone/problems/sparse.hpp"
+#include "ellone/problems/sensing.hpp"
+#include "ellone/problems/signals.hpp"
 #include "helpers.hpp"
 
 namespace ellone::tests {

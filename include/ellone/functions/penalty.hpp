@@ -1,9 +1,11 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "ellone/core/values.hpp"
+#include "ellone/operators/operator.hpp"
 
 namespace ellone {
 
@@ -29,5 +31,14 @@ class Penalty {
 /// an infinite one holds it at 0.
 template <class Real>
 Penalty<Real> l1(Values weights = 1.0);
+
+/// The same of W x. The weights are finite, one for each output of W.
+template <class Real>
+Penalty<Real> l1(const Operator<Real>& W, Values weights = 1.0);
+
+/// The total variation: the sum of the Euclidean lengths of gradient(shape) x or, if not isotropic,
+/// of the moduli of its parts. The shape is by default that of x.
+template <class Real>
+Penalty<Real> tv(const std::optional<Shape>& shape = std::nullopt, bool isotropic = true);
 
 }  // namespace ellone

@@ -1,4 +1,4 @@
-// Fast transforms. Each keeps norms, so its adjoint is its inverse, except as said of wavelets.
+// Fast transforms. But for the gradient and wavelets of odd lengths, the adjoint is the inverse.
 #pragma once
 
 #include <optional>
@@ -27,5 +27,10 @@ Operator<Real> hadamard(const Shape& shape);
 template <class Real>
 Operator<Real> wavelet(const Shape& shape, std::string_view name = "haar",
                        std::optional<int> levels = std::nullopt);
+
+/// Forward differences, zero at the last index of each axis. The output has a leading axis with an
+/// entry for each axis of the input.
+template <class Real>
+Operator<Real> gradient(const Shape& shape);
 
 }  // namespace ellone

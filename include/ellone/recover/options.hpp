@@ -24,7 +24,7 @@ struct WarmStart {
   Values dual = {};
 };
 
-using Setting = std::variant<bool, Index, double, std::string>;
+using Setting = std::variant<bool, Index, double, std::string, Values>;
 
 /// parameters.hpp describes the scalar fields.
 struct Options {

@@ -12,7 +12,7 @@
 namespace ellone {
 
 struct Parameter {
-  enum class Type { flag, integer, number, text };
+  enum class Type { flag, integer, number, text, array };
 
   std::string name;
   Type type = Type::number;
@@ -24,6 +24,11 @@ struct Parameter {
 struct MethodInfo {
   std::string name;
   std::string help;
+  /// The fits that it takes, such as "none, eps, noise".
+  std::string fits;
+  /// Whether it takes TV and l1 under a transform, and whether it takes bounds.
+  bool takes_transforms = false;
+  bool takes_bounds = true;
   /// What Options::options may hold for this method.
   std::vector<Parameter> parameters;
 };

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "recover/certificate.hpp"
+#include "solvers/driver.hpp"
+
+namespace ellone {
+
+// Finds out whether any x meets the constraint on the residual, when a solve gives cause to ask.
+template <class Real>
+class Feasibility {
+ public:
+  Feasibility(const Problem<Real>& problem, Certificate<Real>& certificate, Driver& driver);
+
+  // Without a feasible point the dual is unbounded, so the bound outruns the objective.
+  bool is_doubtful() const;
+  // Finds the least residual, the first time. If it is too large, the certificate concedes.
+  bool is_refuted();
+  bool was_refuted() const { return refuted_; }
+
+ private:
+  bool is_settled() const { return settled_ || certificate_.has_met_constraint(); }
+
+  const Problem<Real>& problem_;
+  Certificate<Real>& certificate_;
+  Driver& driver_;
+  Index first_call_;
+  bool settled_;
+  bool refuted_ = false;
+};
+
+}  // namespace ellone

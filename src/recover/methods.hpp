@@ -1,0 +1,22 @@
+// The table of methods, and the running of one that is asked for by name.
+#pragma once
+
+#include "ellone/recover/parameters.hpp"
+#include "recover/certificate.hpp"
+#include "solvers/driver.hpp"
+#include "solvers/named_methods.hpp"
+
+namespace ellone {
+
+// The method that is to run. If the one asked for cannot, this throws and names those that can.
+std::string choose_method(const Options& options, const Fit& fit, bool plain_penalty);
+
+template <class Real>
+std::unique_ptr<Solver> make_solver(const std::string& method, const Setup<Real>& setup);
+
+// Returns the status to report unless the certificate ends with a proof.
+template <class Real>
+Status solve_by(const std::string& method, const Setup<Real>& setup, Certificate<Real>& certificate,
+                Driver& driver);
+
+}  // namespace ellone

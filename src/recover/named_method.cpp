@@ -1,0 +1,78 @@
+// Runs one of the papers' methods, watching for the two things that none of them notices: that the
+// problem is infeasible, and that only rounding errors still move.
+#include <utility>
+
+#include "recover/feasibility.hpp"
+#include "recover/methods.hpp"
+
+namespace ellone {
+namespace {
+
+template <class Real>
+class Watched final : public Solver {
+ public:
+  Watched(Solver& solver, const Problem<Real>& problem, const Certificate<Real>& certificate,
+          const Feasibility<Real>& feasibility)
+      : solver_(solver), problem_(problem), certificate_(certificate), feasibility_(feasibility) {}
+
+  Outcome step() override {
+    const Outcome outcome = solver_.step();
+    if (outcome != Outcome::running) return outcome;
+    if (has_stalled()) return Outcome::stalled;
+    return feasibility_.is_doubtful() ? Outcome::checkpoint : Outcome::running;
+  }
+
+ private:
+  // These methods can go long without a better proof, so far from one the iterates must also rest.
+  bool has_stalled() {
+    ++steps_;
+    const double error = certificate_.error();
+    const double objective = certificate_.latest_objective();
+    const bool near = error < 10 * std::sqrt(problem_.rounding);
+    const bool moved =
+        std::abs(objective - objective_) > (near ? 1e4 : 100) * problem_.rounding * objective;
+    if (error < 0.9 * error_ || moved) {
+      error_ = std::min(error_, error);
+      objective_ = objective;
+      last_news_ = steps_;
+    }
+    return steps_ > 2 * last_news_ + (near ? 200 : 3000);
+  }
+
+  Solver& solver_;
+  const Problem<Real>& problem_;
+  const Certificate<Real>& certificate_;
+  const Feasibility<Real>& feasibility_;
+  double error_ = infinity;
+  double objective_ = 0;
+  Index steps_ = 0;
+  Index last_news_ = 0;
+};
+
+}  // namespace
+
+template <class Real>
+Status solve_by(const std::string& method, const Setup<Real>& setup, Certificate<Real>& certificate,
+                Driver& driver) {
+  Feasibility<Real> feasibility(setup.problem, certificate, driver);
+  const auto solver = make_solver(method, setup);
+  Watched<Real> watched(*solver, setup.problem, certificate, feasibility);
+  while (true) {
+    const Outcome outcome =
+        setup.options.as_paper() ? driver.run_unjudged(watched) : driver.run(watched, certificate);
+    if (outcome == Outcome::proved) return Status::optimal;
+    if (outcome == Outcome::finished) certificate.adopt_latest();
+    certificate.release_point();
+    const double excess = certificate.best_score().residual - setup.problem.parameter;
+    const bool far_outside = outcome != Outcome::finished || excess > 0.01 * setup.problem.b_norm;
+    if (far_outside && feasibility.is_refuted()) return Status::infeasible;
+    if (outcome == Outcome::checkpoint) continue;
+    certificate.repair_dual();
+    return outcome == Outcome::finished ? Status::uncertified : Status::precision_limit;
+  }
+}
+
+template Status solve_by(const std::string&, const Setup<float>&, Certificate<float>&, Driver&);
+template Status solve_by(const std::string&, const Setup<double>&, Certificate<double>&, Driver&);
+
+}  // namespace ellone

@@ -1,0 +1,45 @@
+// A dual point for a penalty on K x needs a u with Kᴴ u = Aᴴ y exactly. Solvers have one that is
+// nearly so; this mends the difference e: in one step through a tight frame, by a Poisson solve
+// through the gradient, and otherwise by conjugate gradients on u and y together.
+#pragma once
+
+#include "core/buffer.hpp"
+#include "solvers/problem.hpp"
+#include "solvers/solver.hpp"
+
+namespace ellone {
+
+template <class Real>
+class AnalysisDual {
+ public:
+  using In = View<const Real>;
+
+  // With total variation this also offers the best constant x, whose penalty is exactly 0.
+  AnalysisDual(const Problem<Real>& problem, Referee<Real>& referee);
+
+  // Offers a dual point near y_factor * y, given that u_factor * u nearly goes with it.
+  void offer(double y_factor, In y, double u_factor, In u, In x);
+
+ private:
+  using Term = typename AnalysisPenalty<Real>::Term;
+
+  void prepare_gradient();
+  double measure_defect();
+  void mend_through_frame();
+  void mend_through_gradient();
+  void mend_jointly(double goal);
+  double constant_part(In v, Index part) const;
+
+  const Problem<Real>& problem_;
+  Referee<Real>& referee_;
+  const AnalysisPenalty<Real>& penalty_;
+  const Term* frame_ = nullptr;
+  const Term* gradient_ = nullptr;
+  std::optional<Operator<Real>> poisson_;  // the pseudo-inverse of the Laplacian
+  // For the constant vectors c, 1 and in the complex case i: A c, and Aᴴ A c.
+  std::vector<Buffer<Real>> constant_images_, constant_grams_;
+  Buffer<Real> y_, g_, u_, defect_;
+  Buffer<Real> direction_, product_, y_step_, u_step_, g_step_;
+};
+
+}  // namespace ellone
