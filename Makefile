@@ -71,6 +71,7 @@ benchmarks: python
 	cmake --build build/release --target ellone_benchmarks
 	build/release/benchmarks/ellone_benchmarks
 	$(BIN)/python benchmarks/calls.py
+	$(BIN)/python benchmarks/papers.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/scaling.py
 

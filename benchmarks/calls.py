@@ -6,52 +6,13 @@ from typing import Any
 
 import numpy as np
 import spgl1
-from common import DECIBELS, Array, Problem, make_problem, print_table, standard
+from common import DECIBELS, Array, Criterion1, Problem, make_problem, print_table, standard
 from scipy.sparse.linalg import LinearOperator
 
 import ellone as el
 
 SEEDS = range(5)
 norm = np.linalg.norm
-
-
-def nesta(problem: Problem) -> Array:
-    """NESTA with continuation, with the parameters of its section 5.1.1."""
-    A, b, eps = problem.native(), problem.b, problem.eps
-    adjoint = A.H
-
-    def project(q: Array) -> Array:
-        r = b - A @ q
-        return q + max(0, 1 - eps / norm(r)) * (adjoint @ r)
-
-    y = adjoint @ b
-    first_mu = np.abs(y).max()
-    for stage in (1, 2, 3, 4):
-        mu = first_mu * (0.02 / first_mu) ** (stage / 4)
-        delta = 0.1 * (1e-7 / 0.1) ** (stage / 4)
-        x, centre, values = y, y.copy(), []
-        while True:
-            k = len(values)
-            u = np.clip(x / mu, -1, 1)
-            values.append(u @ x - mu / 2 * (u @ u))
-            y = project(x - mu * u)
-            centre -= mu * (k + 1) / 2 * u
-            x = (2 * project(centre) + (k + 1) * y) / (k + 3)
-            if k and abs(values[-1] / np.mean(values[-11:-1]) - 1) < delta:
-                break
-    return y
-
-
-class Criterion1:
-    """No larger an l1 norm than NESTA's answer, and at most 1.05 times its residual."""
-
-    def __init__(self, problem: Problem):
-        x = nesta(problem)
-        self.l1 = np.abs(x).sum()
-        self.residual = 1.05 * norm(problem.native() @ x - problem.b)
-
-    def met(self, x: Array, residual: float) -> bool:
-        return bool(residual <= self.residual and np.abs(x).sum() <= self.l1)
 
 
 def spgl1_calls(problem: Problem, criterion: Criterion1) -> float:
@@ -81,7 +42,7 @@ def auto_calls(A: Any, problem: Problem, criterion: Criterion1) -> tuple[int, in
     reached = []
 
     def watch(p: el.Progress) -> None:
-        if not reached and criterion.met(p.x, p.residual_norm):
+        if not reached and criterion.met_by(p):
             reached.append(p.calls)
 
     result = el.recover(A, problem.b, eps=problem.eps, tol=1e-6, callback=watch)

@@ -59,6 +59,21 @@ def standard(decibels: float, seed: int, n: int = 262_144) -> Problem:
     return make_problem(n, n // 8, n // 40, decibels, 0.1, seed)
 
 
+class Criterion1:
+    """No larger an l1 norm than that of NESTA with continuation, and at most 1.05 its residual."""
+
+    def __init__(self, problem: Problem):
+        A, b = problem.native(), problem.b
+        self.nesta = el.recover(A, b, eps=problem.eps, method="nesta", stop="paper")
+
+    def met(self, x: Array, residual: float) -> bool:
+        near = residual <= 1.05 * self.nesta.residual_norm
+        return bool(near and np.abs(x).sum() <= self.nesta.objective)
+
+    def met_by(self, p: el.Progress) -> bool:
+        return p.residual_norm <= 1.05 * self.nesta.residual_norm and self.met(p.x, 0)
+
+
 def in_new_process(script: str, *arguments: object) -> Any:
     """What `script` prints, as JSON, when run with those arguments."""
     command = [sys.executable, script, *map(str, arguments)]

@@ -17,6 +17,11 @@ def described(parameters: list[_core.Parameter]) -> str:
     )
 
 
+def abilities(method: _core.MethodInfo) -> list[str]:
+    takes = ("yes" if can else "no" for can in (method.takes_transforms, method.takes_bounds))
+    return [f"`{method.name}`", method.help, method.fits, *takes]
+
+
 def page() -> str:
     settings = (
         [f"`{p.name}`", p.range, _core.option_default(p.name), p.help]
@@ -29,12 +34,19 @@ def page() -> str:
         "## Fits",
         "Give at most one. With none, Ax = b.",
         described(_core.fit_parameters()),
+        "## Methods",
+        table(
+            ["`method`", "is", "fits", "TV, transforms", "bounds"], map(abilities, _core.methods())
+        ),
         "## Every solve",
         table(["name", "range", "default", "meaning"], settings),
     ]
+    sharing: dict[str, list[str]] = {}
     for method in _core.methods():
         if method.parameters:
-            parts += [f"## `options` of `{method.name}`", described(method.parameters)]
+            sharing.setdefault(described(method.parameters), []).append(f"`{method.name}`")
+    for parameters, names in sharing.items():
+        parts += [f"## `options` of {' and '.join(names)}", parameters]
     return "\n\n".join(parts) + "\n"
 
 

@@ -25,8 +25,8 @@ def debias(
     """Undo the shrinkage of an l1 solution: refit the entries of x above tol, and zero the rest.
 
     sigma1 and sigma2 are the deviations of the noise in b = A (x + e1) + e2. By default tol is
-    3 sqrt(sigma1**2 + sigma2**2 / s**2), with s the least singular value of A. The answer is real if
-    x is. With no entry above tol, or more than there are measurements, it warns and returns x.
+    3 sqrt(sigma1**2 + sigma2**2 / s**2), with s the least singular value of A. The answer is
+    real if x is. With no entry above tol, or more than b has, it warns and returns x.
     """
     operator = as_operator(A)
     data, start = as_numbers(b, "b"), as_numbers(x.x if isinstance(x, Result) else x, "x")

@@ -121,10 +121,10 @@ class Operator:
         return self + -as_operator(other)
 
     def __rsub__(self, other: Any) -> Operator:
-        return -self + other
+        return -self + as_operator(other)
 
     def __getitem__(self, key: Any) -> Operator:
-        """The chosen entries of the output: by flat indices, a slice, a mask, or one index an axis."""
+        """Part of the output: by flat indices, a slice, a mask, or one index an axis."""
         return make("select", self, _flat_rows(key, self.output_shape))
 
     __iter__ = None  # which __getitem__ would otherwise provide

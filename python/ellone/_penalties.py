@@ -60,8 +60,8 @@ class L1(Penalty):
 class TV(Penalty):
     """Total variation, from forward differences that are zero at the last index of each axis.
 
-    `shape` is by default that of x. If `isotropic`, each point counts by the length of its gradient;
-    if not, by the sum of the moduli of the differences.
+    `shape` is by default that of x. If `isotropic`, each point counts by the length of its
+    gradient; if not, by the sum of the moduli of the differences.
     """
 
     shape: ShapeLike | None = None

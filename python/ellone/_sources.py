@@ -141,4 +141,4 @@ def _linear_operator(A: Any) -> Recipe:
     rows, columns = A.shape
     shapes = tuple(getattr(A, "dims", (columns,))), tuple(getattr(A, "dimsd", (rows,)))
     apply, adjoint = partial(_explained, A.matvec), partial(_explained, A.rmatvec)
-    return functions_recipe(apply, adjoint, shapes, getattr(A, "dtype", None), flat=True)
+    return functions_recipe(apply, adjoint, shapes, getattr(A, "dtype", None) or float, flat=True)

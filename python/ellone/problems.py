@@ -70,7 +70,7 @@ def shepp_logan(side: int) -> Array:
 
 
 def radar_pulses(n: int = 2**20, *, seed: int = 0) -> Array:
-    """At 5 GHz: a tone, Doppler pulses and frequency-hopping pulses, of amplitudes 1000, 10 and 1."""
+    """At 5 GHz: a tone, Doppler pulses and frequency-hopping ones, of amplitudes 1000, 10, 1."""
     return _core.problems.radar_pulses(n, _seed(seed))
 
 

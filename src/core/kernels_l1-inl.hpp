@@ -73,7 +73,25 @@ void shrink(Real* out, const Real* u, Real t, const L1Terms<Real>& shared) {
 }
 
 template <class Real>
+ShrinkSummary plain_summary(const Real* u, double threshold, double weight, Index n) {
+  const auto excess = [=](auto d, Index i) HWY_ATTR {
+    return hn::Sub(hn::Abs(load_as(d, u + i)), hn::Set(d, threshold));
+  };
+  const double sum =
+      sum_lanes(n, [=](auto d, Index i) HWY_ATTR { return hn::Max(excess(d, i), hn::Zero(d)); });
+  const double count = sum_lanes(n, [=](auto d, Index i) HWY_ATTR {
+    return hn::IfThenElseZero(hn::Gt(excess(d, i), hn::Zero(d)), hn::Set(d, 1));
+  });
+  return {.value = weight * sum, .slope = weight * weight * count, .divergence = count};
+}
+
+template <class Real>
 ShrinkSummary shrink_summary(const Real* u, Real t, const L1Terms<Real>& terms) {
+  const bool unbounded =
+      !terms.lowers && !terms.uppers && terms.lower == -infinity && terms.upper == infinity;
+  if (unbounded && !terms.complex && !terms.weights) {
+    return plain_summary(u, static_cast<double>(t) * terms.weight, terms.weight, terms.count);
+  }
   const auto add = [=](auto d, Index i, auto& value, auto& slope, auto& divergence) HWY_ATTR {
     const auto weight = load_or(d, terms.weights, i, terms.weight);
     const auto finite = finite_part(d, weight);

@@ -135,19 +135,10 @@ class AutoMethod {
 
   Index most_equations() const { return std::max(cheap_support(), 9 * problem_.m() / 10); }
 
-  // First-order iterates carry the rounding errors of x into y. A correction of y alone does not.
   bool finish_stalled() {
-    if (problem_.is_equality()) {
-      if (finish_exactly(certificate_.best_point(), 0)) return true;
-    }
-    certificate_.repair_dual();
-    if (certificate_.review()) return true;
-    if (certificate_.lower_bound() <= 0) return false;
-    const double lam = problem_.form == Form::level ? certificate_.lam() : problem_.lam();
-    DualCorrection<Real> correction(problem_, certificate_, certificate_.best_point(),
-                                    certificate_.best_dual(), lam, problem_.m(),
-                                    calls() + std::max<Index>(200, 2 * calls_spent()));
-    return run(correction) == Outcome::proved;
+    if (problem_.is_equality() && finish_exactly(certificate_.best_point(), 0)) return true;
+    certificate_.correct_dual();
+    return certificate_.review();
   }
 
   // More digits than were asked for, where they come cheap.

@@ -198,6 +198,17 @@ void Certificate<Real>::repair_dual() {
 }
 
 template <class Real>
+void Certificate<Real>::correct_dual() {
+  repair_dual();
+  if (proves(best_score_) || bound_.value <= 0 || problem_.analysis) return;
+  const Index calls = problem_.budget.calls();
+  DualCorrection<Real> correction(problem_, *this, best_x_, best_y_, bound_.lam, problem_.m(),
+                                  calls + std::max<Index>(200, 2 * calls));
+  while (!proves(best_score_) && correction.step() == Outcome::running) {
+  }
+}
+
+template <class Real>
 void Certificate<Real>::concede(In x, Score score, In y) {
   problem_.math.copy(best_x_, x);
   problem_.math.copy(best_y_, y);
@@ -209,7 +220,7 @@ template <class Real>
 void Certificate<Real>::confirm() {
   if (!best_score_.carried) return;
   const auto r = problem_.workspace.template borrow<Real>(problem_.m());
-  best_score_ = {.penalty = best_score_.penalty, .residual = problem_.residual(best_x_, r)};
+  best_score_ = {.penalty = problem_.penalty(best_x_), .residual = problem_.residual(best_x_, r)};
 }
 
 template <class Real>

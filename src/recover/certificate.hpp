@@ -29,7 +29,7 @@ class Certificate final : public Referee<Real>, public Monitor {
 
   // Whether the best point is `optimal`.
   bool proved() const { return proves(best_score_) && !best_score_.carried; }
-  // Replaces a residual that was carried along by a fresh one, for one call.
+  // Replaces a score that was carried along by a fresh one, for one call.
   void confirm();
   // Makes the point last offered the answer, better or not.
   void adopt_latest();
@@ -37,6 +37,9 @@ class Certificate final : public Referee<Real>, public Monitor {
   bool at_precision_limit() const;
   // Makes a true dual point of the last one that entries of weight 0 kept from being one.
   void repair_dual();
+  // For a solve that has stalled. First-order iterates carry the rounding errors of x into y, but a
+  // correction of y alone does not.
+  void correct_dual();
   // Records that no point is feasible: x is the closest, and y the proof.
   void concede(In x, Score score, In y);
   // Lets review() be content with any point whose residual is this small.

@@ -112,7 +112,7 @@ std::vector<Method<Real>> method_table() {
   const std::string ball = "none, eps, noise";
   const std::string lam = "lam, lam_ratio";
   return {
-      {{"auto", "Picks the method and its steps", ball + ", " + lam + ", tau"}, nullptr},
+      {{"auto", "Picks the method and its steps", ball + ", " + lam + ", tau", true}, nullptr},
       {{"nesta", "Nesterov's smoothing with continuation", ball + ", " + lam, true, false,
         nesta_parameters()},
        make_nesta<Real>},
@@ -147,9 +147,10 @@ std::vector<MethodInfo> methods() {
 std::string choose_method(const Options& options, const Fit& fit, bool plain_penalty) {
   const bool bounded = !options.bounds.lower.empty() || !options.bounds.upper.empty();
   std::vector<MethodInfo> able = methods();
+  // For TV and transforms, `auto` is the first of the other methods that can.
   std::erase_if(able, [&](const MethodInfo& method) {
-    const bool takes_penalty =
-        plain_penalty || (method.takes_transforms && fit.kind != Fit::Kind::lam_ratio);
+    const bool takes_penalty = plain_penalty || (method.takes_transforms && method.name != "auto" &&
+                                                 fit.kind != Fit::Kind::lam_ratio);
     return !is_listed(name_of(fit), method.fits) || !takes_penalty ||
            (bounded && !method.takes_bounds);
   });

@@ -11,9 +11,13 @@ namespace {
 template <class Real>
 class Watched final : public Solver {
  public:
-  Watched(Solver& solver, const Problem<Real>& problem, const Certificate<Real>& certificate,
+  Watched(Solver& solver, const Setup<Real>& setup, const Certificate<Real>& certificate,
           const Feasibility<Real>& feasibility)
-      : solver_(solver), problem_(problem), certificate_(certificate), feasibility_(feasibility) {}
+      : solver_(solver),
+        problem_(setup.problem),
+        b_norm_(problem_.b_norm * setup.units.b),
+        certificate_(certificate),
+        feasibility_(feasibility) {}
 
   Outcome step() override {
     const Outcome outcome = solver_.step();
@@ -27,13 +31,14 @@ class Watched final : public Solver {
   bool has_stalled() {
     ++steps_;
     const double error = certificate_.error();
-    const double objective = certificate_.latest_objective();
+    const Standing now = certificate_.standing();
     const bool near = error < 10 * std::sqrt(problem_.rounding);
-    const bool moved =
-        std::abs(objective - objective_) > (near ? 1e4 : 100) * problem_.rounding * objective;
+    const double noise = (near ? 1e4 : 100) * problem_.rounding;
+    const bool moved = std::abs(now.objective - mark_.objective) > noise * now.objective ||
+                       std::abs(now.residual_norm - mark_.residual_norm) > noise * b_norm_;
     if (error < 0.9 * error_ || moved) {
       error_ = std::min(error_, error);
-      objective_ = objective;
+      mark_ = now;
       last_news_ = steps_;
     }
     return steps_ > 2 * last_news_ + (near ? 200 : 3000);
@@ -41,10 +46,11 @@ class Watched final : public Solver {
 
   Solver& solver_;
   const Problem<Real>& problem_;
+  double b_norm_;  // in the user's units, as a Standing is
   const Certificate<Real>& certificate_;
   const Feasibility<Real>& feasibility_;
   double error_ = infinity;
-  double objective_ = 0;
+  Standing mark_;
   Index steps_ = 0;
   Index last_news_ = 0;
 };
@@ -56,7 +62,7 @@ Status solve_by(const std::string& method, const Setup<Real>& setup, Certificate
                 Driver& driver) {
   Feasibility<Real> feasibility(setup.problem, certificate, driver);
   const auto solver = make_solver(method, setup);
-  Watched<Real> watched(*solver, setup.problem, certificate, feasibility);
+  Watched<Real> watched(*solver, setup, certificate, feasibility);
   while (true) {
     const Outcome outcome =
         setup.options.as_paper() ? driver.run_unjudged(watched) : driver.run(watched, certificate);
@@ -67,7 +73,7 @@ Status solve_by(const std::string& method, const Setup<Real>& setup, Certificate
     const bool far_outside = outcome != Outcome::finished || excess > 0.01 * setup.problem.b_norm;
     if (far_outside && feasibility.is_refuted()) return Status::infeasible;
     if (outcome == Outcome::checkpoint) continue;
-    certificate.repair_dual();
+    outcome == Outcome::finished ? certificate.repair_dual() : certificate.correct_dual();
     return outcome == Outcome::finished ? Status::uncertified : Status::precision_limit;
   }
 }

@@ -3,6 +3,9 @@
 //
 // y and z are projections q + Aᴴ w. Their residuals are carried along and their w are added before
 // one call of Aᴴ, so on a tight frame an iteration is two calls, and only x is ever formed.
+//
+// Steps are of the size of mu, which may be below the rounding error of x. So points are held as
+// their offset d from the prox-centre x0.
 #include <algorithm>
 #include <array>
 #include <numeric>
@@ -38,10 +41,13 @@ class Nesta final : public Solver {
         referee_(setup.referee),
         A_(free_columns(problem_)),
         x_(problem_.n()),
+        x0_(problem_.n()),
+        d_(problem_.n()),
         centre_(problem_.n()),
         gradient_(problem_.n()),
         g_(problem_.n()),
         u_(problem_.analysis ? problem_.analysis->size() : 0),
+        x0_coefficients_(u_.size()),
         r_(problem_.m()),
         centre_r_(problem_.m()),
         z_r_(problem_.m()),
@@ -53,12 +59,12 @@ class Nesta final : public Solver {
     if (problem_.form == Form::ball) {
       projection_ =
           make_ball_projection(problem_, A_, tight, setup.options.word("projection", "auto"));
-      problem_.budget.reserve_call();  // to confirm the carried residual
     }
     if (problem_.analysis) dual_.emplace(problem_, referee_);
     if (!setup.warm) start_from_data(tight);
     schedule_.emplace(setup.options, smoothing_scales(setup));
     restart(!setup.warm);
+    problem_.budget.reserve_call();  // to confirm the carried residual
   }
 
   Outcome step() override {
@@ -74,22 +80,22 @@ class Nesta final : public Solver {
       problem_.correct_norm(math.norm(r_), g_);
       offer_dual(1, r_, 1, r_);
       math.combine(gradient_, problem_.parameter, gradient_, -1, g_);
-      math.add(centre_, -alpha * step, gradient_);
-      math.combine(x_, tau, centre_, 1 - tau, x_, -(1 - tau) * step, gradient_);
-      problem_.residual(x_, r_);
+      move(alpha, tau, step, false);
+      A_.apply(d_, r_, problem_.workspace);
+      math.subtract(r_, centre_r_, r_);
     }
-    evaluate(projection_ != nullptr);
+    evaluate();
 
     const auto verdict = schedule_->after_step(
         value(smoothed_.envelope), problem_.lam() * smoothed_.shortfall / value(smoothed_.penalty));
-    if (verdict == SmoothingSchedule::Verdict::restart) restart(projection_ != nullptr);
+    if (verdict == SmoothingSchedule::Verdict::restart) restart(true);
     return verdict == SmoothingSchedule::Verdict::stop ? Outcome::finished : Outcome::running;
   }
 
  private:
   using In = View<const Real>;
 
-  // Steps 2 to 4 of section 2.1, with (3.6) and (3.11). centre = x0 - sum of alpha grad f / L.
+  // Steps 2 to 4 of section 2.1, with (3.6) and (3.11).
   void constrained_step(double alpha, double tau, double step) {
     const auto& math = problem_.math;
     A_.apply(gradient_, w_, problem_.workspace);
@@ -105,14 +111,21 @@ class Nesta final : public Solver {
     // w / step is a sum of estimates of the dual point, with these weights.
     const double weights = tau * alpha * (alpha + 0.5) + 1 - tau;
     offer_dual(1 / (step * weights), w_, 1 / step, y_w_);
+    move(alpha, tau, step, true);
+  }
+
+  // x = tau z + (1 - tau) y. Before their projection, which adds g, z is x0 + centre.
+  void move(double alpha, double tau, double step, bool projected) {
     const auto& kernel = kernels<Real>();
-    for_tiles(math.threads(), x_.size(), [&](Tile tile) {
-      Real* x = &x_[tile.first];
+    for_tiles(problem_.math.threads(), x_.size(), [&](Tile tile) {
+      Real* d = &d_[tile.first];
       Real* centre = &centre_[tile.first];
       const Real* gradient = &gradient_[tile.first];
       kernel.combine2(centre, 1, centre, Real(-alpha * step), gradient, tile.count);
-      kernel.combine3(x, 1, x, Real(-tau), x, Real(-(1 - tau) * step), gradient, tile.count);
-      kernel.combine3(x, 1, x, Real(tau), centre, 1, &g_[tile.first], tile.count);
+      kernel.combine3(d, Real(1 - tau), d, Real(tau), centre, Real(-(1 - tau) * step), gradient,
+                      tile.count);
+      if (projected) kernel.combine2(d, 1, d, 1, &g_[tile.first], tile.count);
+      kernel.combine2(&x_[tile.first], 1, &x0_[tile.first], 1, d, tile.count);
     });
   }
 
@@ -126,9 +139,10 @@ class Nesta final : public Solver {
   }
 
   // Step 1: the gradient of f_mu, (3.1).
-  void evaluate(bool carried) {
+  void evaluate() {
     if (const auto* analysis = problem_.analysis) {
-      analysis->K().apply(x_, u_, problem_.workspace);
+      analysis->K().apply(d_, u_, problem_.workspace);
+      problem_.math.add(u_, 1, x0_coefficients_);
       smoothed_ = analysis->smooth(u_, schedule_->mu());
       analysis->K().adjoint(u_, gradient_, problem_.workspace);
     } else {
@@ -136,7 +150,7 @@ class Nesta final : public Solver {
     }
     residual_ = problem_.math.norm(r_);
     referee_.offer_point(x_,
-                         {.penalty = smoothed_.penalty, .residual = residual_, .carried = carried});
+                         {.penalty = smoothed_.penalty, .residual = residual_, .carried = k_ > 0});
   }
 
   double value(double penalty) const {
@@ -154,10 +168,13 @@ class Nesta final : public Solver {
   void restart(bool refresh) {
     if (refresh) problem_.residual(x_, r_);
     if (projection_) projection_->forget();
-    problem_.math.copy(centre_, x_);
+    problem_.math.copy(x0_, x_);
+    if (problem_.analysis) problem_.analysis->K().apply(x0_, x0_coefficients_, problem_.workspace);
+    problem_.math.zero(d_);
+    problem_.math.zero(centre_);
     problem_.math.copy(centre_r_, r_);
     k_ = 0;
-    evaluate(false);
+    evaluate();
     schedule_->begin(value(smoothed_.envelope));
   }
 
@@ -178,6 +195,7 @@ class Nesta final : public Solver {
     return {.largest = (setup.warm ? 1e-2 : 1) * (largest > 0 ? largest : 1),
             .mu_unit = setup.units.x * (setup.units.x / setup.units.penalty),
             .tol = problem_.tol,
+            .rounding = problem_.rounding,
             .is_total_variation = analysis && analysis->terms().front().is_gradient};
   }
 
@@ -191,7 +209,7 @@ class Nesta final : public Solver {
   Index next_dual_ = 0;
   Smoothed smoothed_;
   double residual_ = 0;
-  Buffer<Real> x_, centre_, gradient_, g_, u_;
+  Buffer<Real> x_, x0_, d_, centre_, gradient_, g_, u_, x0_coefficients_;
   Buffer<Real> r_, centre_r_, z_r_, y_w_, w_;
 };
 

@@ -1,5 +1,7 @@
 // Gu, Lim and Wu's NESTA-LASSO: Algorithm 1 without restarts, Algorithm 2 with one every K steps,
 // and Algorithm 3 with one whenever the gap has fallen by e^2.
+#include <utility>
+
 #include "solvers/lasso_solver.hpp"
 
 namespace ellone {
@@ -22,45 +24,55 @@ class NestaLasso final : public LassoSolver<Real> {
 
   void iterate() override {
     if (is_time_to_restart()) return restart();
-    const auto& problem = this->problem_;
-    const auto& math = problem.math;
-    const auto k = static_cast<double>(k_);
-    const double tau = 2 / (k + 3);
-    while (true) {
-      // centre = c - h / L, with g the descent direction
-      math.add(centre_, (k + 1) / 2 / L_, this->g_);
-      z_threshold_ = project(centre_, z_threshold_ * (k + 2) / std::max(k, 1.0), next_);
-      math.combine(y_, 1, this->x_, 1 / L_, this->g_);
-      y_threshold_ = project(y_, y_threshold_, y_);
-      math.combine(next_, tau, next_, 1 - tau, y_);
-      if (problem.R.has_offset_bounds()) problem.R.prox(next_, 0, next_);  // against rounding
-      problem.residual(next_, next_r_);
-      if (!backtracks_ || !raise_L()) break;
-      math.add(centre_, -(k + 1) / 2 / (L_ / growth), this->g_);
+    const auto k = static_cast<double>(k_++);
+    double step = (k + 1) / 2 / L_;
+    z_threshold_ *= (k + 2) / std::max(k, 1.0);  // a guess: it grows as the sum of the steps does
+    Move move = advance(step, 2 / (k + 3));
+    while (backtracks_ && is_too_curved(move)) {
+      L_ *= growth;
+      const double shorter = (k + 1) / 2 / L_;
+      move = advance(shorter - std::exchange(step, shorter), 2 / (k + 3));
     }
     std::swap(this->x_, next_);
     std::swap(this->r_, next_r_);
-    this->arrive(problem.R.value(this->x_));
-    ++k_;
+    this->arrive(move.penalty);
   }
 
  private:
   static constexpr double growth = 1.5;
 
-  double project(View<const Real> u, double guess, View<Real> out) const {
-    const double threshold = this->problem_.R.projection_threshold(u, this->level(), guess);
-    this->problem_.R.prox(u, threshold, out);
-    return threshold;
+  // Lines 4 to 8 of Algorithm 2, with centre = c - h / L and g the descent direction.
+  Move advance(double step, double tau) {
+    const auto& problem = this->problem_;
+    const auto& R = problem.R;
+    const auto& kernel = kernels<Real>();
+    for_tiles(problem.math.threads(), y_.size(), [&](Tile tile) {
+      const Index i = tile.first;
+      kernel.combine2(&centre_[i], 1, &centre_[i], Real(step), &this->g_[i], tile.count);
+      kernel.combine2(&y_[i], 1, &this->x_[i], Real(1 / L_), &this->g_[i], tile.count);
+    });
+    y_threshold_ = R.projection_threshold(y_, this->level(), y_threshold_);
+    z_threshold_ = R.projection_threshold(centre_, this->level(), z_threshold_);
+    const Move move = sum_tiles(problem.math.threads(), y_.size(), [&](Tile tile) {
+      Real* y = &y_[tile.first];
+      Real* next = &next_[tile.first];
+      R.prox(tile, y, y_threshold_, y);
+      R.prox(tile, &centre_[tile.first], z_threshold_, next);
+      kernel.combine2(next, Real(tau), next, Real(1 - tau), y, tile.count);
+      if (R.has_offset_bounds()) R.prox(tile, next, 0, next);  // rounding may have crossed one
+      return Move{R.value(tile, next),
+                  kernel.squared_distance(next, &this->x_[tile.first], tile.count)};
+    });
+    problem.residual(next_, next_r_);
+    return move;
   }
 
   // The curvature is tested along the move of x, whose image is known without a further call. An L
   // that is too small shows there, as an oscillation; momentum is stable up to a curvature of 4L/3.
-  bool raise_L() {
+  bool is_too_curved(const Move& move) const {
     const auto& problem = this->problem_;
     const double image = problem.math.distance(next_r_, this->r_) - 4 * problem.residual_noise();
-    if (image <= std::sqrt(1.25 * L_) * problem.math.distance(next_, this->x_)) return false;
-    L_ *= growth;
-    return true;
+    return image > std::sqrt(1.25 * L_ * move.squares);
   }
 
   void begin() override {
@@ -82,7 +94,7 @@ class NestaLasso final : public LassoSolver<Real> {
     const double gap = this->gap();
     problem.residual(y_, this->r_);
     problem.adjoint(this->r_, this->g_);
-    const Move move = LassoSolver<Real>::project(y_, 1 / L_, this->g_, y_threshold_, this->x_);
+    const Move move = this->project(y_, 1 / L_, this->g_, y_threshold_, this->x_);
     problem.residual(this->x_, this->r_);
     this->arrive(move.penalty);
     begin();

@@ -42,7 +42,8 @@ class Pareto final : public Solver {
         b_unit_(setup.units.b),
         sigma_(problem_.radius()) {
     // At a residual of 0 there is no slope, and no dual point to prove anything with.
-    if (problem_.parameter == 0 && eta_ == 0) sigma_ = problem_.tol * problem_.b_norm / 4;
+    if (problem_.parameter == 0 && eta_ == 0)
+      sigma_ = std::max(problem_.tol / 4, 100 * problem_.rounding) * problem_.b_norm;
     if (setup.warm || problem_.R.has_zero_weights()) {
       lasso_->set_level(lasso_->penalty());
     } else {

@@ -75,7 +75,7 @@ class Proximity final : public Solver {
   }
 
   // The paper's T depends on the units of b. Without it, alpha goes up or down by tau when u and v
-  // have travelled very unequal ways. The wait grows with each change, so the changes die out.
+  // have travelled very unequal ways. The wait keeps growing, so the changes die out.
   void balance() {
     const auto& math = problem_.math;
     const double u_travel = math.distance(u_, u_mark_) * problem_.spectrum.norm;
@@ -89,8 +89,8 @@ class Proximity final : public Solver {
       // This keeps the dual point, and the difference of the two, which stands for a residual.
       math.combine(previous_v_, 1, previous_v_, 1 / change - 1, v_);
       math.scale(v_, 1 / change, v_);
-      p_ += p_ / 8;
     }
+    p_ += divide_up(p_, 16);
     math.copy(u_mark_, u_);
     math.copy(v_mark_, v_);
     since_update_ = 0;

@@ -10,6 +10,7 @@ namespace ellone {
 SmoothingSchedule::SmoothingSchedule(const MethodOptions& options, const Scales& scales)
     : has_final_mu_(options.as_paper() || options.has("mu")),
       tol_(scales.tol),
+      rounding_(scales.rounding),
       stages_(std::max(1.0, options.number("T", scales.is_total_variation ? 5 : 4))),
       first_mu_(options.has("mu0") ? options.number("mu0", 0) / scales.mu_unit
                                    : (scales.is_total_variation ? 0.9 : 1) * scales.largest),
@@ -44,9 +45,12 @@ double SmoothingSchedule::variation(double value) {
 
 auto SmoothingSchedule::after_step(double value, double shortfall) -> Verdict {
   shortfall_ = shortfall;
-  const bool rose = value > recent_[(steps_ - 1) % recent_.size()];
+  const bool rose = value > (1 + 4 * rounding_) * recent_[(steps_ - 1) % recent_.size()];
   const double change = variation(value);
-  return has_final_mu_ ? follow_paper(change) : approach_proof(change, rose);
+  const Verdict verdict = has_final_mu_ ? follow_paper(change) : approach_proof(change, rose);
+  // The sum of gradients grows as k^2, and its rounding errors must stay below a step.
+  const bool drifting = std::pow(steps_, 2.5) * rounding_ > 4;
+  return verdict == Verdict::go_on && drifting ? Verdict::restart : verdict;
 }
 
 auto SmoothingSchedule::follow_paper(double change) -> Verdict {
@@ -58,8 +62,9 @@ auto SmoothingSchedule::follow_paper(double change) -> Verdict {
 
 auto SmoothingSchedule::approach_proof(double change, bool rose) -> Verdict {
   if (steps_ <= std::ssize(recent_)) return Verdict::go_on;
-  const double wanted = 0.7 * tol_;
-  if (shortfall_ > wanted && change <= 1e-5 * shortfall_) {
+  const double wanted = std::max(0.7 * tol_, 500 * rounding_);
+  // A stage is done when what still moves is nothing beside what the smoothing costs.
+  if (shortfall_ > wanted && change <= std::max(1e-5 * shortfall_, rounding_ / 8)) {
     mu_ *= std::max(0.8 * wanted / shortfall_, stages_ > 1 ? 0.2 : 0);
     return Verdict::restart;
   }

@@ -17,6 +17,7 @@ class SmoothingSchedule {
     double largest;  // the largest coefficient of the starting point
     double mu_unit;  // one unit of mu, for the user
     double tol;
+    double rounding;
     bool is_total_variation;
   };
 
@@ -41,6 +42,7 @@ class SmoothingSchedule {
 
   bool has_final_mu_;
   double tol_;
+  double rounding_;
   double stages_;
   double first_mu_;
   double final_mu_;

@@ -47,7 +47,7 @@ class Monitor {
 struct Score {
   double penalty = 0;    // R(x)
   double residual = 0;   // |b - A x|
-  bool carried = false;  // A x was kept up by a recurrence, and may have drifted
+  bool carried = false;  // they were kept up by a recurrence, and may have drifted
 };
 
 // Where solvers hand in their candidates. It keeps the best of each kind.

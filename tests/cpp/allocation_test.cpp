@@ -29,14 +29,16 @@ namespace ellone::tests {
 namespace {
 
 // How many of the first 60 iterations allocate. Each stage of a solve does, as it starts.
-int allocating_iterations(const Operator<double>& A, const std::vector<double>& b, Fit fit) {
+int allocating_iterations(const Operator<double>& A, const std::vector<double>& b, Fit fit,
+                          const char* method = "auto") {
   long seen = allocations;
   int count = 0;
   const auto watch = [&](const Progress& p) {
     count += allocations.exchange(0) != std::exchange(seen, 0) ? 1 : 0;
     return p.iteration == 60;
   };
-  const auto r = recover(A, b, l1<double>(), fit, {.tol = 1e-12, .callback = watch});
+  const auto r =
+      recover(A, b, l1<double>(), fit, {.method = method, .tol = 1e-12, .callback = watch});
   EXPECT_EQ(r.iterations, 60);
   return count;
 }
@@ -48,6 +50,16 @@ TEST(Allocation, StepsAllocateNothing) {
   for (const Fit fit : {Fit(Noise{0.1}), Fit(Lam{0.07}), Fit(Tau{300})}) {
     EXPECT_EQ(allocating_iterations(not_tight, problem.b, fit), 1);
     EXPECT_EQ(allocating_iterations(problem.A, problem.b, fit), 2);
+  }
+}
+
+TEST(Allocation, ThePapersMethodsAllocateOnlyAsTheyStart) {
+  const auto problem = problems::standard<double>(4096, 60, 1);
+  for (const char* method : {"nesta", "parnes", "spgl1", "proximity"}) {
+    EXPECT_EQ(allocating_iterations(problem.A, problem.b, Noise{0.1}, method), 1) << method;
+  }
+  for (const char* method : {"nesta", "fpc", "fpc_bb", "fista"}) {
+    EXPECT_EQ(allocating_iterations(problem.A, problem.b, Lam{0.07}, method), 1) << method;
   }
 }
 

@@ -41,6 +41,8 @@ std::vector<Operator<Real>> zoo() {
           dft<Real>({2 * 1031}),
           select(dft<Real>({65536}), {65535, 0, 256}),
           hadamard<Real>({2}),
+          gradient<Real>({3, 1, 5}),
+          on_complex(gradient<Real>({150, 170})),
           hadamard<Real>({32768}),
           wavelet<Real>({9}, "db4", 3),
           wavelet<Real>({8, 8, 1}, "sym5", 3),

@@ -11,6 +11,23 @@ import ellone as el
 norm = np.linalg.norm
 
 
+FITS_OF = {
+    "auto": ["exact", "eps", "lam", "tau"],
+    "nesta": ["exact", "eps", "lam"],
+    "nesta_lasso": ["tau"],
+    "parnes": ["exact", "eps", "tau"],
+    "spgl1": ["exact", "eps", "tau"],
+    "proximity": ["exact", "eps"],
+    "fpc": ["lam"],
+    "fpc_bb": ["lam"],
+    "fista": ["lam"],
+}
+
+
+def matrix_of(A):
+    return np.stack([A.matvec(column) for column in np.eye(A.shape[1])], axis=1)
+
+
 def normal(rng, shape, is_complex=False):
     values = rng.standard_normal(shape)
     return values + 1j * rng.standard_normal(shape) if is_complex else values
@@ -43,7 +60,7 @@ def sensing(kind, rng, m, n):
 
 
 def small_problem(kind, fit, seed=0, m=40, n=100, *, real=False, bounds=None):
-    """(A, its matrix, b, the fit's keyword) for a sparse x, with 2% of noise unless the fit is exact."""
+    """(A, its matrix, b, the fit's keyword) for a sparse x, with 2% of noise unless exact."""
     rng = np.random.default_rng(seed)
     A, M = sensing(kind, rng, m, n)
     x = spikes(rng, n, max(1, min(m, n) // 8), is_complex=np.iscomplexobj(M) and not real)

@@ -7,7 +7,7 @@ import proofs
 import pytest
 import scipy.fft
 from numpy.testing import assert_allclose
-from samples import normal, small_problem, spikes
+from samples import FITS_OF, normal, small_problem, spikes
 
 import ellone as el
 
@@ -79,6 +79,57 @@ def test_weights_bounds_wavelets_and_warm_starts(ellone):
     assert json.loads(again.stdout)["iterations"] == 0
 
 
+@pytest.mark.parametrize(("method", "fit"), [(name, fits[-1]) for name, fits in FITS_OF.items()])
+def test_every_method(ellone, method, fit):
+    _, A, b, arguments = small_problem("gaussian", fit)
+    run = ellone(
+        f"solve --matrix A.npy --data b.npy --{fit} {arguments[fit]} --method {method} -o x.npy",
+        A=A,
+        b=b,
+    )
+    assert run.returncode == 0
+    assert_allclose(np.load("x.npy"), el.recover(A, b, method=method, **arguments).x, atol=1e-12)
+
+
+def test_options_penalties_and_debias(ellone):
+    command = "solve --transform identity --size 4 --data b.npy --lam 1 -o x.npy --tol 1e-7 "
+    for flags, x in (
+        ("--method fpc --options M=M.npy eta=2", [4, 4.5, 0, 0]),
+        ("--penalty tv", [4.5, 4.5, 0.5, 0.5]),
+        ("--analysis haar --levels 1", [5 - 0.5**0.5] * 2 + [0, 0]),
+        ("--debias 0.1", [5, 5, 0, 0]),
+    ):
+        assert ellone(command + flags, b=[5, 5, 0, 0], M=[1, 2, 1, 1]).returncode == 0
+        assert_allclose(np.load("x.npy"), x, atol=2e-3)
+    paper = ellone(command + "--method nesta --stop paper --json", b=[5, 5, 0.5, 0])
+    assert (paper.returncode, json.loads(paper.stdout)["status"]) == (1, "uncertified")
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--size 2048 --nonzeros 20 --decibels 60 --noise 0.01",
+        "--size 512 --signal gaussian --operator hadamard --measurements 128 --nonzeros 8",
+        "--size 200 --operator gaussian --measurements 80 --nonzeros 5",
+        "--size 200 --operator orthonormal --measurements 80 --nonzeros 5 --sigma1 0.001",
+        "--size 16 --signal squares --nonzeros 2 --operator radial --measurements 120",
+        "--size 16 --signal phantom --operator dct --measurements 256",
+        "--size 64 --signal radar --operator dft --measurements 64",
+        "--signal haar --image image.npy --measurements 48",
+    ],
+)
+def test_generate_prints_a_command_that_recovers_its_signal(ellone, flags):
+    run = ellone(f"generate {flags} --seed 2 -o problem", image=np.kron(np.eye(2), np.ones((4, 4))))
+    assert ellone(run.stdout.removeprefix("ellone") + " -o x.npy").returncode == 0
+    truth = np.load("problem/x.npy")
+    assert np.linalg.norm(np.load("x.npy") - truth) <= 0.01 * np.linalg.norm(truth)
+
+
+def test_generate_matches_python(ellone):
+    ellone("generate --size 4096 --decibels 40 --noise 0.1 --seed 7 -o .")
+    assert_allclose(np.load("b.npy"), el.problems.standard(4096, 40, seed=7).b)
+
+
 def test_no_proof_exits_with_1(ellone):
     run = ellone("solve --matrix A.npy --data b.npy --eps 0.5 --json", A=np.diag([1, 0]), b=[1, 1])
     assert (run.returncode, json.loads(run.stdout)["status"]) == (1, "infeasible")
@@ -122,7 +173,8 @@ def test_bad_input_exits_with_2_and_leaves_the_output(ellone, tmp_path, argument
 
 def test_ctrl_c_writes_the_best_point(ellone):
     ellone("--version", b=normal(np.random.default_rng(0), 2**17), r=np.arange(2**17))
-    command = f"ellone solve --transform dct --size {2**20} --rows r.npy --data b.npy -o x.npy --verbose --json"
+    command = f"ellone solve --transform dct --size {2**20} --rows r.npy --data b.npy -o x.npy"
+    command += " --verbose --json"
     with subprocess.Popen(
         command.split(), stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as process:

@@ -10,7 +10,7 @@ import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from samples import normal
+from samples import matrix_of, normal
 from scipy.sparse.linalg import aslinearoperator, lsqr
 
 import ellone as el
@@ -34,10 +34,6 @@ seeded = settings(derandomize=True, deadline=None, max_examples=60, database=Non
 @pytest.fixture
 def rng():
     return np.random.default_rng(0)
-
-
-def dense(A):
-    return np.stack([A.matvec(column) for column in np.eye(A.shape[1])], axis=1)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -118,7 +114,7 @@ def test_matrices(store, is_complex, rng):
 def test_unsorted_and_repeated_sparse_indices(index_type):
     M = scipy.sparse.csr_array(([1.0, 2, 3, 4], [2, 0, 2, 1], [0, 3, 4]), shape=(2, 3))
     M.indices, M.indptr = M.indices.astype(index_type), M.indptr.astype(index_type)
-    assert_allclose(dense(el.ops.matrix(M)), [[2, 0, 4], [0, 4, 0]])
+    assert_allclose(matrix_of(el.ops.matrix(M)), [[2, 0, 4], [0, 4, 0]])
 
 
 @pytest.mark.parametrize("order", "CF")
@@ -176,8 +172,8 @@ def test_any_expression_matches_its_matrix(n, steps):
             "b": (el.ops.block_diagonal([A, L]), scipy.linalg.block_diag(M, left)),
         }[step]
     atol = 1e-12 * max(1, abs(M).max())
-    assert_allclose(dense(A), M, atol=atol)
-    assert_allclose(dense(A.H), M.conj().T, atol=atol)
+    assert_allclose(matrix_of(A), M, atol=atol)
+    assert_allclose(matrix_of(A.H), M.conj().T, atol=atol)
 
 
 def test_ways_to_select(rng):
