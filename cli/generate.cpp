@@ -50,13 +50,21 @@ Signal make_signal(const GenerateRequest& request) {
   return {problems::dynamic_range_signal(n, nonzeros, request.decibels, request.seed), {n}};
 }
 
+std::string for_shell(const std::string& path) {
+  if (path.find_first_of(" \t\n'\"\\$`&|;<>()[]{}*?!#~") == std::string::npos) return path;
+  std::string quoted = "'";
+  for (const char c : path) quoted += c == '\'' ? std::string("'\\''") : std::string(1, c);
+  return quoted + "'";
+}
+
+// Returns the path, ready to be pasted into a command.
 template <class T>
 std::string save(const GenerateRequest& request, const char* name, const Space& space,
                  const std::vector<T>& values) {
   std::string path = std::filesystem::path(request.folder) / name;
   OutputFile file(path);
   write_npy<T>(file, space, values);
-  return path;
+  return for_shell(path);
 }
 
 }  // namespace

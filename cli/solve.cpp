@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <cstdlib>
+#include <filesystem>
 #include <optional>
 
 #include "commands.hpp"
@@ -86,6 +87,12 @@ int solve(const SolveRequest& request) {
     throw InputError("--output and --dual name the same file");
   }
   if (request.debias && !(*request.debias >= 0)) throw InputError("--debias must not be negative");
+  for (const std::string& path : {request.output, request.dual}) {
+    const auto extension = std::filesystem::path(path).extension();
+    if (!extension.empty() && extension != ".npy") {
+      throw InputError(fmt::format("cannot write {}: outputs are .npy files", path));
+    }
+  }
   const NpyFile data(request.data);
   const bool single = data.is_single_precision() &&
                       (request.A.matrix.empty() || NpyFile(request.A.matrix).is_single_precision());

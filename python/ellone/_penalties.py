@@ -36,6 +36,12 @@ class Penalty(abc.ABC):
 
     __rmul__ = __mul__
 
+    def __radd__(self, other: int) -> Penalty:
+        return self if other == 0 else NotImplemented  # for sum()
+
+    def __truediv__(self, divisor: float) -> Penalty:
+        return self * (1 / divisor)
+
 
 @dataclass(frozen=True, eq=False)
 class L1(Penalty):

@@ -87,7 +87,8 @@ def recover(
             f"{operator.output_shape}"
         )
     if not isinstance(penalty, Penalty):
-        raise TypeError(f"penalty must be one such as L1(), not {penalty!r}; give the fit by name")
+        hint = "call it" if isinstance(penalty, type) else "give the fit by name"
+        raise TypeError(f"penalty must be one such as L1(), not {penalty!r}; {hint}")
     fit = _one_fit({"eps": eps, "noise": noise, "lam": lam, "lam_ratio": lam_ratio, "tau": tau})
     settings = {
         "method": method,

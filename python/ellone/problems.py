@@ -131,6 +131,8 @@ class Instance(NamedTuple):
 
 def standard(n: int = 262_144, decibels: float = 100, *, seed: int = 0) -> Instance:
     """n / 8 random rows of the DCT, a fifth as many nonzeros, and noise of deviation 0.1."""
+    if n < 40:
+        raise ValueError(f"the standard problem needs an n of at least 40, but it is {n}")
     rows = random_rows(n, n // 8, seed=seed)
     A, x = ops.dct(n)[rows], dynamic_range_signal(n, n // 40, decibels, seed=seed)
     return Instance(A, x, measure(A, x, sigma2=0.1, seed=seed), rows, 0.1)

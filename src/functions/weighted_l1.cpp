@@ -152,6 +152,23 @@ double WeightedL1<Real>::projection_threshold(In u, double level, double guess) 
   return std::min(high, std::numeric_limits<double>::max());
 }
 
+// A bound so far off that it would magnify rounding errors into the gap is better ignored.
+template <class Real>
+bool WeightedL1<Real>::is_unpenalised(Index i, double slope) const {
+  const double far = 1 / std::sqrt(std::numeric_limits<Real>::epsilon());
+  return weight(i) == 0 && (slope > 0 ? upper(i) : -lower(i)) > far;
+}
+
+template <class Real>
+double WeightedL1<Real>::unpenalised_norm(In g, const std::vector<double>& scales) const {
+  double squares = 0;
+  for (Index i = 0; i < space_.size(); ++i) {
+    const Entry slope = entry(g, i) / scales[i];
+    if (is_unpenalised(i, slope.real())) squares += inner(slope, slope);
+  }
+  return std::sqrt(squares);
+}
+
 template <class Real>
 Polar WeightedL1<Real>::polar(In g, In x) const {
   if (!has_zero_weights_ && !has_offset_bounds_ && lower_.uniform() && upper_.uniform()) {
@@ -168,8 +185,8 @@ Polar WeightedL1<Real>::polar(In g, In x) const {
       if (weight(i) > 0) {
         const bool blocked = !space_.is_complex() && x[i] == bound;
         if (!blocked) polar.value = std::max(polar.value, modulus(slope) / weight(i));
-      } else if (std::isinf(bound)) {
-        polar.unpenalised = std::max(polar.unpenalised, modulus(slope));
+      } else if (is_unpenalised(i, slope.real())) {
+        polar.unpenalised_squares += inner(slope, slope);
         polar.unpenalised_product += inner(slope, entry(x, i));
       }
     }
@@ -185,6 +202,7 @@ double WeightedL1<Real>::conjugate(In g, double scale, double lam) const {
     double sum = 0;
     for (Index i = tile.first; i < tile.first + tile.count; ++i) {
       const double slope = scale * g[i];
+      if (is_unpenalised(i, slope)) continue;
       if (weight(i) == infinity) {
         sum += slope * origin(i);
         continue;

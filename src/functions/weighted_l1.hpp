@@ -25,14 +25,14 @@ struct PerEntry {
 struct Polar {
   // max |g_i| / w_i, over positive weights and the directions in which x_i can move.
   double value = 0;
-  // Among entries of weight 0: the largest g_i in a direction without a bound, which no multiple
-  // of R can match, and the sum of g_i x_i over such entries.
-  double unpenalised = 0;
+  // Over the entries of weight 0 whose g_i points where there is no bound, which no multiple of R
+  // can match: the sums of |g_i|^2 and of g_i x_i.
+  double unpenalised_squares = 0;
   double unpenalised_product = 0;
 
   void operator+=(const Polar& other) {
     value = std::max(value, other.value);
-    unpenalised = std::max(unpenalised, other.unpenalised);
+    unpenalised_squares += other.unpenalised_squares;
     unpenalised_product += other.unpenalised_product;
   }
 };
@@ -92,6 +92,8 @@ class WeightedL1 {
 
   // x says which finite bounds are in use; the others count as absent.
   Polar polar(In g, In x) const;
+  // The norm of g_i / scales_i over the entries that Polar::unpenalised_squares sums.
+  double unpenalised_norm(In g, const std::vector<double>& scales) const;
   // The maximum over the box of scale <g, x> - lam R(x), given scale * polar <= lam.
   double conjugate(In g, double scale, double lam) const;
 
@@ -127,6 +129,7 @@ class WeightedL1 {
 
  private:
   L1Terms<Real> terms(Tile tile) const;
+  bool is_unpenalised(Index i, double slope) const;
   double origin(Index i) const { return std::clamp(0.0, lower(i), upper(i)); }
 
   Space space_;

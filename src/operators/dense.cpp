@@ -142,7 +142,7 @@ class Dense final : public StoredMatrix<Real> {
       const Real im = width_ == 2 ? in[2 * k + 1] : 0;
       if (re != 0 || im != 0) hold(k, re, im);
     }
-    while (held != 0) hold(0, 0, 0);
+    for (Index padding = (4 - held) % 4; padding > 0; --padding) hold(0, 0, 0);
   }
 
   static constexpr Index longest_stretch = 4096;

@@ -1,5 +1,6 @@
 #include "ellone/operators/diagnostics.hpp"
 
+#include <numeric>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -126,6 +127,27 @@ double estimate_norm(const Operator<Real>& A, double tolerance, Workspace& works
   return lanczos(A, false, tolerance, workspace);
 }
 
+// For a y of independent normal entries, (Aᴴ y)_i has the deviation of column i's norm.
+template <class Real>
+std::vector<double> column_scales(const Operator<Real>& A, Workspace& workspace) {
+  const Index parts = width(A.domain().field);
+  std::vector<Real> y(A.range().real_size());
+  std::vector<Real> g(A.domain().real_size());
+  std::vector<double> squares(A.domain().size());
+  Random random(seed_offset);
+  for (int trial = 0; trial < 4; ++trial) {
+    for (Real& entry : y) entry = static_cast<Real>(random.normal());
+    A.adjoint(y, g, workspace);
+    for (Index i = 0; i < std::ssize(g); ++i)
+      squares[i / parts] += static_cast<double>(g[i]) * g[i];
+  }
+  const double mean =
+      std::accumulate(squares.begin(), squares.end(), 0.0) / static_cast<double>(squares.size());
+  for (double& square : squares)
+    square = 0 < square && square < 1e-3 * mean ? std::sqrt(square / mean) : 1;
+  return squares;
+}
+
 template <class Real>
 double least_singular_value(const Operator<Real>& A, double tolerance, Workspace& workspace) {
   return lanczos(A, true, tolerance, workspace);
@@ -150,6 +172,8 @@ template double estimate_norm(const Operator<float>&, double, Workspace&);
 template double estimate_norm(const Operator<double>&, double, Workspace&);
 template double least_singular_value(const Operator<float>&, double, Workspace&);
 template double least_singular_value(const Operator<double>&, double, Workspace&);
+template std::vector<double> column_scales(const Operator<float>&, Workspace&);
+template std::vector<double> column_scales(const Operator<double>&, Workspace&);
 template double estimate_norm(const Operator<float>&, double);
 template double estimate_norm(const Operator<double>&, double);
 template double check_adjoint(const Operator<float>&, std::uint64_t);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
 #include "ellone/operators/operator.hpp"
 
@@ -20,6 +21,10 @@ Probe probe(const Operator<Real>& A, bool test_adjoint, Workspace& workspace,
 
 template <class Real>
 double estimate_norm(const Operator<Real>& A, double tolerance, Workspace& workspace);
+
+// For each column, 1, or if it is far shorter than most, about how much. It takes four calls.
+template <class Real>
+std::vector<double> column_scales(const Operator<Real>& A, Workspace& workspace);
 
 // The least of the min(m, n) singular values, from above.
 template <class Real>

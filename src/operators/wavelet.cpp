@@ -39,9 +39,9 @@ struct Layout {
       levels.push_back(level);
     }
     output = lengths;
-    for (auto level = levels.rbegin(); level != levels.rend(); ++level) {
-      level->detail_start = output;
-      for (Index a = 0; a < std::ssize(output); ++a) output[a] += level->half[a];
+    for (int l = count - 1; l >= 0; --l) {
+      levels[l].detail_start = output;
+      for (Index a = 0; a < std::ssize(output); ++a) output[a] += levels[l].half[a];
     }
   }
 
@@ -100,14 +100,14 @@ class Wavelet final : public LinearMap<Real> {
     Real* current = scratch.data();
     Real* spare = current + largest();
 
-    for (auto level = layout_.levels.rbegin(); level != layout_.levels.rend(); ++level) {
-      for_runs(*level, threads, [&](Index split, Index filed, bool passed_on, Index count) {
+    for (Index l = std::ssize(layout_.levels) - 1; l >= 0; --l) {
+      const Level& level = layout_.levels[l];
+      for_runs(level, threads, [&](Index split, Index filed, bool passed_on, Index count) {
         std::copy_n((passed_on ? current : y.data()) + filed, count, spare + split);
       });
       std::swap(current, spare);
-      for (auto axis = level->passes.rbegin(); axis != level->passes.rend(); ++axis) {
-        const bool last = &*axis == &layout_.levels.front().passes.front();
-        bank_.synthesise(*axis, current, last ? x.data() : spare, threads);
+      for (Index a = std::ssize(level.passes) - 1; a >= 0; --a) {
+        bank_.synthesise(level.passes[a], current, l == 0 && a == 0 ? x.data() : spare, threads);
         std::swap(current, spare);
       }
     }

@@ -31,7 +31,9 @@ class AutoMethod {
     if (outcome == Outcome::stalled && !finish_stalled() && !feasibility_.is_refuted()) newton();
     if (outcome == Outcome::finished) newton();
     if (feasibility_.was_refuted()) return Status::infeasible;
-    if (certificate_.proved() && !exact_) polish();
+    const bool exact =
+        exact_ && certificate_.best_score().residual <= 30 * problem_.residual_noise();
+    if (certificate_.proved() && !exact) polish();
     return Status::precision_limit;
   }
 

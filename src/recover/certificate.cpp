@@ -57,14 +57,13 @@ double Certificate<Real>::multiplier() const {
 // Where the optimum is 0 no relative gap can close, and a vanishing residual is the proof.
 template <class Real>
 bool Certificate<Real>::is_zero(Score score) const {
-  // A transform gives exact zeros only by luck.
-  const double negligible =
-      problem_.analysis ? 8 * problem_.residual_noise() * std::sqrt(problem_.n()) : 0;
-  if (problem_.form == Form::ball) return score.penalty <= negligible;
-  if (problem_.form == Form::penalised && problem_.parameter > 0 && score.penalty > negligible)
+  if (problem_.form == Form::ball) return score.penalty == 0;
+  if (bound_.value > 0 ||
+      (problem_.form == Form::penalised && problem_.parameter * score.penalty > 0))
     return false;
-  const double tol = problem_.tol;
-  return score.residual <= std::max(tol * tol * problem_.b_norm, 8 * problem_.residual_noise());
+  const double vanishing = std::max<double>(std::min(problem_.tol * problem_.tol, 1e-8),
+                                            16 * std::numeric_limits<Real>::epsilon());
+  return score.residual <= vanishing * problem_.b_norm;
 }
 
 template <class Real>
@@ -79,15 +78,25 @@ bool Certificate<Real>::proves(Score score) const {
   return gap(score) <= problem_.tol && violation(score) <= problem_.tol;
 }
 
-// A point that uses up the tolerance of its constraint can lie well below the optimum. Counting
-// what that gains makes the objective right to tol from both sides.
+// A point that uses up the tolerance of its constraint can lie well below the optimum: by about
+// this share of its objective.
+template <class Real>
+double Certificate<Real>::gain(Score score) const {
+  const double amount = multiplier() * excess(score);
+  return amount > 0 ? amount / objective(score) : 0;
+}
+
+template <class Real>
+bool Certificate<Real>::is_sound(Score score) const {
+  return proves(score) && gain(score) <= 10 * problem_.tol;
+}
+
+// Counting the gain makes the objective right to tol from both sides.
 template <class Real>
 double Certificate<Real>::error() const {
   const Score score = best_score_;
-  if (is_zero(score)) return violation(score);
-  const double value = objective(score);
-  const double gain = multiplier() * excess(score) / value;
-  return std::max({violation(score), gain, gain + (value - bound_.value) / value});
+  const double signed_gap = is_zero(score) ? 0 : 1 - bound_.value / objective(score);
+  return std::max({violation(score), gain(score), gain(score) + signed_gap});
 }
 
 // An exact penalty function, which ranks points that break the constraint with those that keep it.
@@ -104,7 +113,14 @@ double Certificate<Real>::merit(Score score) const {
 
 template <class Real>
 void Certificate<Real>::offer_point(In x, Score score) {
-  if (!std::isfinite(score.penalty + score.residual)) throw Stop{Status::precision_limit};
+  if (!std::isfinite(objective(score) + score.penalty + score.residual))
+    throw Stop{Status::precision_limit};
+  if (excess(score) == 0 && !score.carried)
+    least_feasible_ = std::min(least_feasible_, objective(score));
+  if (is_contradicted(bound_)) {
+    bound_ = {};
+    problem_.math.zero(best_y_);
+  }
   latest_x_ = x;
   latest_score_ = score;
   latest_objective_ = objective(score);
@@ -115,15 +131,27 @@ void Certificate<Real>::offer_point(In x, Score score) {
   double flat = 4 * problem_.rounding * best;
   if (problem_.form != Form::ball) flat += score.residual * problem_.norm_noise(score.residual);
   const bool better =
-      proves(score) != proves(best_score_) ? proves(score) : merit(score) <= best + flat;
+      is_sound(score) != is_sound(best_score_) ? is_sound(score) : merit(score) <= best + flat;
   if (!better) return;
   problem_.math.copy(best_x_, x);
   best_score_ = score;
 }
 
+// Whether g = Aᴴ y is more than rounding on the entries of weight 0, for A as a whole or for a
+// short column.
 template <class Real>
-bool Certificate<Real>::needs_repair(const Polar& polar, double y_norm) const {
-  return polar.unpenalised > 8 * problem_.rounding * problem_.spectrum.norm * y_norm;
+bool Certificate<Real>::needs_repair(In g, const Polar& polar, double y_norm) const {
+  const double noise = 16 * problem_.rounding * problem_.spectrum.norm * y_norm;
+  if (polar.unpenalised_squares == 0) return false;
+  return std::sqrt(polar.unpenalised_squares) > noise ||
+         problem_.R.unpenalised_norm(g, problem_.column_scales()) > noise;
+}
+
+// The last line of defence: a bound above a feasible objective rests on a fault or on rounding.
+template <class Real>
+bool Certificate<Real>::is_contradicted(const Bound& bound) const {
+  return bound.value - 10 * bound.slack >
+         least_feasible_ * (1 + std::max(problem_.tol, 1000 * problem_.rounding));
 }
 
 template <class Real>
@@ -135,6 +163,10 @@ auto Certificate<Real>::bound_from(double factor, In y, double y_norm, In g,
   const double g_noise =
       4 * problem_.rounding * problem_.spectrum.norm * y_norm / std::sqrt(problem_.n());
   const double needed = polar.value * (1 + problem_.rounding) + g_noise / R.least_positive_weight();
+
+  // A y that is orthogonal to b but for rounding proves nothing, however far it is scaled up.
+  if (!R.has_offset_bounds() && along_b <= 100 * problem_.rounding * problem_.b_norm * y_norm)
+    return {};
 
   // Without offset bounds the best scale has a closed form. With them, y comes at its own scale.
   double scale = factor;
@@ -148,10 +180,7 @@ auto Certificate<Real>::bound_from(double factor, In y, double y_norm, In g,
 
   Bound bound = {.scale = scale, .y_norm = scale * y_norm};
   bound.lam = form == Form::level ? scale * needed : problem_.lam();
-  // What is left of Aᴴ y on entries of weight 0 is charged at the x that it comes with.
-  const double charge =
-      needs_repair(polar, y_norm) ? polar.unpenalised_product : std::abs(polar.unpenalised_product);
-  bound.value = scale * (along_b - charge) - R.conjugate(g, scale, bound.lam);
+  bound.value = scale * (along_b - polar.unpenalised_product) - R.conjugate(g, scale, bound.lam);
   bound.value -=
       form == Form::ball ? problem_.parameter * bound.y_norm : bound.y_norm * bound.y_norm / 2;
   if (form == Form::level) bound.value -= problem_.parameter * bound.lam;
@@ -172,12 +201,16 @@ void Certificate<Real>::offer_dual(double factor, In y, In g, const Polar& polar
   // Below this, Aᴴ y may have underflowed to a 0 that it is not.
   if (!(y_norm > std::sqrt(std::numeric_limits<Real>::min()))) return;
   latest_y_norm_ = factor * y_norm;
-  const Bound bound = bound_from(factor, y, y_norm, g, polar);
-  if (needs_repair(polar, y_norm)) {
+  const bool is_true = !needs_repair(g, polar, y_norm);
+  // What is left of Aᴴ y on entries of weight 0 is charged at the x that it comes with.
+  Polar charged = polar;
+  if (is_true) charged.unpenalised_product = std::abs(polar.unpenalised_product);
+  const Bound bound = bound_from(factor, y, y_norm, g, charged);
+  if (!is_true) {
     if (repairing_) return;
     problem_.math.scale(unrepaired_y_, factor, y);
     unrepaired_bound_ = bound.value;
-  } else if (bound.value > bound_.value && std::isfinite(bound.value)) {
+  } else if (bound.value > bound_.value && std::isfinite(bound.value) && !is_contradicted(bound)) {
     problem_.math.scale(best_y_, bound.scale, y);
     bound_ = bound;
   }
@@ -242,10 +275,12 @@ bool Certificate<Real>::review() {
     if (at_precision_limit()) throw Stop{Status::precision_limit};
     return false;
   }
-  // The two-sided error is worth as many calls again. It never falls if the constraint can only be
-  // met within its tolerance.
+  // The two-sided error never falls if the constraint can only be met within its tolerance, so the
+  // wait for it is bounded.
   if (first_proved_at_ < 0) first_proved_at_ = calls;
-  if (error() > problem_.tol && calls < 2 * first_proved_at_ + 50) return false;
+  const Index last_call =
+      is_sound(best_score_) ? 2 * first_proved_at_ + 50 : 10 * first_proved_at_ + 5000;
+  if (error() > problem_.tol && calls < last_call) return false;
   confirm();
   return proved();
 }
@@ -255,6 +290,9 @@ bool Certificate<Real>::at_precision_limit() const {
   const Score score = best_score_;
   const double excess_noise = problem_.form == Form::ball ? problem_.residual_noise()
                                                           : 8 * problem_.rounding * score.penalty;
+  if (problem_.form == Form::ball && problem_.parameter > 0 && problem_.radius() == 0) {
+    return excess(score) <= 2 * excess_noise;  // the ball is within the rounding error of b
+  }
   return excess(score) <= excess_noise && bound_.slack > problem_.tol * objective(score) &&
          objective(score) - bound_.value <= 3 * bound_.slack;
 }

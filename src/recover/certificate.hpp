@@ -64,13 +64,16 @@ class Certificate final : public Referee<Real>, public Monitor {
   };
 
   Bound bound_from(double factor, In y, double y_norm, In g, const Polar& polar) const;
-  bool needs_repair(const Polar& polar, double y_norm) const;
+  bool needs_repair(In g, const Polar& polar, double y_norm) const;
+  bool is_contradicted(const Bound& bound) const;
   double excess(Score score) const;
   double violation(Score score) const;
   double multiplier() const;
   bool is_zero(Score score) const;
   double gap(Score score) const;
   bool proves(Score score) const;
+  double gain(Score score) const;
+  bool is_sound(Score score) const;
   double merit(Score score) const;
 
   const Problem<Real>& problem_;
@@ -82,6 +85,7 @@ class Certificate final : public Referee<Real>, public Monitor {
   Score latest_score_;
   double latest_objective_ = 0;
   double latest_y_norm_ = 0;
+  double least_feasible_ = infinity;  // objective
   bool has_met_constraint_ = false;
   double sufficient_residual_ = -1;
   Index first_proved_at_ = -1;

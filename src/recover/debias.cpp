@@ -87,38 +87,39 @@ double threshold(const Operator<Real>& A, const DebiasOptions& options, Workspac
 }  // namespace
 
 template <class Real>
-Debiased<Real> debias(const Operator<Real>& given, std::type_identity_t<Data<Real>> b,
+Debiased<Real> debias(const Operator<Real>& A, std::type_identity_t<Data<Real>> b,
                       std::type_identity_t<Data<Real>> x, const DebiasOptions& options) {
   const bool complex = x.field == Field::complex;
-  const Operator<Real> A = with_fields(given, complex ? x.field : b.field, !complex);
-  check_data(A, b);
-  require(x.size() == A.domain().size() && x.field == A.domain().field,
-          "x has {} entries, but A has {} columns", x.size(), A.domain().size());
+  const Operator<Real> sensing = with_fields(A, complex ? x.field : b.field, !complex);
+  check_data(sensing, b);
+  require(x.size() == sensing.domain().size() && x.field == sensing.domain().field,
+          "x has {} entries, but A has {} columns", x.size(), sensing.domain().size());
   require_finite(x, "x");
   Workspace workspace;
-  if (A.structure().opaque) probe(A, true, workspace);
+  if (sensing.structure().opaque) probe(sensing, true, workspace);
 
-  const double tol = threshold(with_fields(given, A.range().field, false), options, workspace);
+  const double tol = threshold(with_fields(A, sensing.range().field, false), options, workspace);
   std::vector<Index> support;
   for (Index i = 0; i < x.size(); ++i) {
     if ((complex ? std::abs(as_complex(x.reals)[i]) : std::abs(x.reals[i])) > tol)
       support.push_back(i);
   }
   Debiased<Real> result = {Eigen::Map<const Vector<Real>>(x.reals.data(), x.reals.size()),
-                           A.domain(), std::ssize(support)};
-  result.refitted = !support.empty() && result.support * width(x.field) <= A.range().real_size();
+                           sensing.domain(), std::ssize(support)};
+  result.refitted =
+      !support.empty() && result.support * width(x.field) <= sensing.range().real_size();
   if (!result.refitted) return result;
 
   // Noise on x makes the errors of b correlated, unless A is a tight frame.
   Options noise;
-  if (options.sigma1 > 0 && can_write_out(A))
+  if (options.sigma1 > 0 && can_write_out(sensing))
     noise.options = {{"sigma1", options.sigma1}, {"sigma2", options.sigma2}};
   Budget unlimited(std::numeric_limits<Index>::max(), infinity, {});
-  const Weighting<Real> weighted(A, b, MethodOptions(noise), unlimited, workspace);
-  std::vector<Real> data(A.range().real_size());
-  import_values<Real, Real>(weighted.b().reals, weighted.b().field, A.range(), 1, data);
+  const Weighting<Real> weighted(sensing, b, MethodOptions(noise), unlimited, workspace);
+  std::vector<Real> data(sensing.range().real_size());
+  import_values<Real, Real>(weighted.b().reals, weighted.b().field, sensing.range(), 1, data);
 
-  const auto pick = select(identity<Real>(A.domain().shape), support);
+  const auto pick = select(identity<Real>(sensing.domain().shape), support);
   const auto spread = adjoint(complex ? on_complex(pick) : pick);
   const auto B = weighted.A() * spread;
   const bool is_matrix = B.structure().stored_entries > 0 && can_write_out(B);

@@ -1,5 +1,6 @@
 #include "recover/import.hpp"
 
+#include "core/vector_math.hpp"
 #include "recover/fields.hpp"
 
 namespace ellone {
@@ -34,7 +35,8 @@ Buffer<Real> import_start(const Values& values, const Space& space, double unit,
   require_finite(data, name);
   Buffer<Real> out(space.real_size());
   import_values<double, Real>(data.reals, data.field, space, unit, out);
-  require(first_non_finite<Real>(out) < 0, "{} is far too large for this problem", name);
+  const double largest = std::pow(std::numeric_limits<Real>::max(), 0.4);  // its squares must sum
+  require(VectorMath<Real>(1).norm(out) < largest, "{} is far too large for this problem", name);
   return out;
 }
 
@@ -66,8 +68,12 @@ WeightedL1<Real> import_penalty(const Space& space, const std::vector<double>& w
                                 const Bounds& bounds, double weight_unit, double x_unit,
                                 int threads) {
   PerEntry<Real> scaled{std::vector<Real>(weights.size())};
-  std::transform(weights.begin(), weights.end(), scaled.values.begin(),
-                 [&](double w) { return static_cast<Real>(w / weight_unit); });
+  for (Index i = 0; i < std::ssize(weights); ++i) {
+    const double w = weights[i];
+    scaled.values[i] = static_cast<Real>(w / weight_unit);
+    require(w == 0 || w == infinity || std::isnormal(scaled.values[i]),
+            "weights[{}] = {} is too far from the others for this precision", i, w);
+  }
   auto lower = import_bound<Real>(bounds.lower, x_unit, infinity);
   auto upper = import_bound<Real>(bounds.upper, x_unit, -infinity);
   // Equal bounds that this precision cannot hold have crossed.

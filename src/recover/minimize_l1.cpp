@@ -106,22 +106,22 @@ Options checked_options(Options options) {
 
 template <class Real>
 Result<Real> minimize_l1(const std::type_identity_t<SmoothFunction<Real>>& f, const Space& space,
-                         const Penalty<Real>& penalty, const Options& given) {
+                         const Penalty<Real>& penalty, const Options& options) {
   require(f != nullptr, "f is empty");
   require(is_plain(penalty), "minimize_l1 takes no TV and no transform");
-  const Options options = checked_options(given);
-  const MethodOptions own(options);
-  const VectorMath<Real> math(options.threads == 0 ? 1 : static_cast<int>(options.threads));
+  const Options settings = checked_options(options);
+  const MethodOptions own(settings);
+  const VectorMath<Real> math(settings.threads == 0 ? 1 : static_cast<int>(settings.threads));
   const auto weights = total_weights(penalty, space.size());
-  check_bounds(options.bounds, weights, space);
-  const auto R = import_penalty<Real>(space, weights, options.bounds, 1, 1, math.threads());
-  auto start = import_start<Real>(options.warm_start.x, space, 1, "warm_start");
+  check_bounds(settings.bounds, weights, space);
+  const auto R = import_penalty<Real>(space, weights, settings.bounds, 1, 1, math.threads());
+  auto start = import_start<Real>(settings.warm_start.x, space, 1, "warm_start");
   if (start.size() == 0) math.zero(start = Buffer<Real>(space.real_size()));
   R.prox(start, 0, start);
 
-  Budget budget(options.max_calls, options.max_seconds, options.cancel);
+  Budget budget(settings.max_calls, settings.max_seconds, settings.cancel);
   UserFunction<Real> function(f, R, math, budget, start);
-  Driver driver(budget, function, options);
+  Driver driver(budget, function, settings);
   Result<Real> result;
   result.status = driver.guard([&] {
     Buffer<Real> descent(start.size());
@@ -135,7 +135,7 @@ Result<Real> minimize_l1(const std::type_identity_t<SmoothFunction<Real>>& f, co
                              .zero_lam = zero_lam,
                              .step = step,
                              .is_safe = false,
-                             .barzilai_borwein = options.method == "fpc_bb",
+                             .barzilai_borwein = settings.method == "fpc_bb",
                              .stops_itself = true});
     driver.run_unjudged(solver);
     return Status::uncertified;
@@ -146,7 +146,7 @@ Result<Real> minimize_l1(const std::type_identity_t<SmoothFunction<Real>>& f, co
   result.gap = infinity;
   result.lower_bound = -infinity;
   result.lam = 1;
-  result.method = options.method;
+  result.method = settings.method;
   driver.conclude(result);
   return result;
 }

@@ -66,6 +66,11 @@ ScaledProblem<Real>::ScaledProblem(const Operator<Real>& A, Data<Real> b,
   const double weight_unit = typical_weight(weights);
   spectrum_.norm /= A_unit;
   units_.x = units_.b / A_unit;
+  using Limits = std::numeric_limits<Real>;
+  require(units_.x >= Limits::min() / Limits::epsilon() && units_.x <= Limits::max(),
+          "x would be of the order of {:.0e} / {:.0e}, which this precision cannot hold; rescale A "
+          "or b",
+          units_.b, A_unit);
   units_.penalty = weight_unit * units_.x;
   const auto [form, parameter] = scaled_fit(fit, units_, b.size());
   const double b_norm = math_.norm(b_);
@@ -74,7 +79,7 @@ ScaledProblem<Real>::ScaledProblem(const Operator<Real>& A, Data<Real> b,
                                  .R = import_penalty<Real>(A.domain(), weights, options.bounds,
                                                            weight_unit, units_.x, math_.threads()),
                                  .form = form,
-                                 .parameter = std::min(parameter, 1e30),
+                                 .parameter = std::min(parameter, 1e250),
                                  .tol = options.tol,
                                  .b_norm = b_norm > 0 ? b_norm : math_.norm(origin_residual_),
                                  .rounding = rounding,
@@ -124,7 +129,7 @@ double ScaledProblem<Real>::examine(const Operator<Real>& A) {
     const Probe found = probe(A, known.opaque, workspace_);
     spectrum_ = {
         .norm = found.norm > 0 ? found.norm : 1, .settled = found.tight, .tight = found.tight};
-    return found.mismatch > 1000 * epsilon ? found.mismatch : epsilon;
+    return found.mismatch > 30 * epsilon ? 2 * found.mismatch : epsilon;
   } catch (const Stop&) {
     return epsilon;  // the next call stops again, by when there is a point to return
   }

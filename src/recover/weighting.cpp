@@ -161,7 +161,13 @@ void Weighting<Real>::choose_from_noise(const Operator<Real>& A, const MethodOpt
     Eigen::VectorXd extra = svd.s.unaryExpr([&](double s) { return 1 / deviation(s) - floor; });
     W_ = make_operator<DenseWeight<Real>>(A.range(), floor, std::move(svd.U), std::move(extra));
   }
-  require(lam_ > 0, "choosing lam from sigma1 and sigma2 needs an A of full rank");
+  is_deficient_ = !(lam_ > 0);
+}
+
+template <class Real>
+double Weighting<Real>::lam() const {
+  require(!is_deficient_, "choosing lam from sigma1 and sigma2 needs an A of full rank");
+  return lam_;
 }
 
 template <class Real>

@@ -21,7 +21,7 @@ class Weighting {
   const Operator<Real>& A() const { return A_; }
   Data<Real> b() const { return W_ ? Data<Real>(weighted_b_, A_.range().field) : b_; }
   // 1 / mu, if the noise levels were given.
-  double lam() const { return lam_; }
+  double lam() const;
 
   // Turns a dual point of the weighted problem into one that goes with the user's A and b.
   void restore_dual(View<Real> y) const;
@@ -35,6 +35,7 @@ class Weighting {
   std::optional<Operator<Real>> W_;
   std::vector<Real> weighted_b_;
   double lam_ = 0;
+  bool is_deficient_ = false;
 };
 
 // The x that a chi-squared variable of that many degrees of freedom exceeds with probability alpha.

@@ -18,6 +18,7 @@ DualCorrection<Real>::DualCorrection(const Problem<Real>& problem, Referee<Real>
       g_(problem.n()),
       released_image_(problem.m()) {
   equations_.reserve(system_.capacity());
+  if (problem.R.has_zero_weights()) system_.scales = problem.column_scales();
   problem.math.copy(x_, x);
   problem.math.copy(y_, y);
   first_norm_ = problem.math.norm(y);
@@ -33,11 +34,12 @@ Outcome DualCorrection<Real>::step() {
   if (y_norm < 1e-4 * first_norm_) return Outcome::failed;  // only y = 0 meets the equations
   const double noise = problem_.rounding * problem_.spectrum.norm * y_norm;
   const Index known = std::ssize(equations_);
-  if (!add_equations(2 * noise)) return Outcome::failed;
+  if (!add_equations(noise / 2)) return Outcome::failed;
   const bool grew = std::ssize(equations_) > known;
 
   for (Index k = 0; k < std::ssize(equations_); ++k) {
-    R.set_entry(system_.right_side(), k, equations_[k].target - R.entry(g_, system_.entries[k]));
+    R.set_entry(system_.right_side(), k,
+                (equations_[k].target - R.entry(g_, system_.entries[k])) / system_.scale(k));
   }
   const double error = math.norm(system_.right_side());
   const double previous = std::exchange(previous_error_, error);
@@ -68,7 +70,9 @@ bool DualCorrection<Real>::add_equations(double tolerance) {
     const Entry g = R.entry(g_, i);
     const Entry target = R.nearest_subgradient(i, x, g, lam_);
     const bool on_support = R.is_smooth_at(i, x);
-    if (!on_support && modulus(g - target) <= tolerance) continue;
+    if (!on_support &&
+        modulus(g - target) <= tolerance * (system_.scales.empty() ? 1 : system_.scales[i]))
+      continue;
     if (std::ssize(equations_) == system_.capacity()) return false;
     has_equation_[i] = true;
     system_.entries.push_back(i);

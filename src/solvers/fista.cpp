@@ -58,8 +58,9 @@ class Fista final : public Solver {
       const Move move = problem_.R.prox_step(z_, 1 / L_, g_, problem_.parameter / L_, next_);
       const double residual = problem_.residual(next_, next_r_);
       const double image = problem_.math.distance(next_r_, z_r_);
-      if (image <= std::sqrt(L_ * move.squares) * (1 + 1e-6) + 4 * problem_.residual_noise())
-        return {move, residual};
+      const double allowed =
+          std::sqrt(L_ * move.squares) * (1 + 1e-6) + 4 * problem_.residual_noise();
+      if (image <= allowed && allowed < infinity) return {move, residual};
       L_ *= eta_;
     }
   }

@@ -20,8 +20,8 @@ class Fpc final : public Solver, private SmoothPart<Real> {
         far_r_(problem_.m()),
         tried_r_(problem_.m()) {
     const auto& options = setup.options;
-    const double step = options.number("tau", default_tau(options.as_paper())) /
-                        std::pow(problem_.settled_norm(), 2);
+    const double step =
+        options.number("tau", default_tau(options)) / std::pow(problem_.settled_norm(), 2);
     if (options.word("continuation", "") == "residual") {
       least_singular_value_ = least_singular_value(problem_.A, 1e-2, problem_.workspace);
     }
@@ -32,14 +32,16 @@ class Fpc final : public Solver, private SmoothPart<Real> {
     problem_.adjoint(r_, descent);
     const double zero_lam = problem_.R.polar(descent, setup.x).value;
     problem_.R.prox_step(setup.x, setup.warm ? 0 : step, descent, 0, start);  // x = tau Aᴴ b
-    iteration_.emplace(static_cast<SmoothPart<Real>&>(*this), problem_.R, problem_.math, options,
-                       typename FixedPoint<Real>::Start{.x = start,
-                                                        .lam = problem_.parameter,
-                                                        .zero_lam = zero_lam,
-                                                        .step = step,
-                                                        .is_safe = true,
-                                                        .barzilai_borwein = barzilai_borwein,
-                                                        .stops_itself = options.as_paper()});
+    iteration_.emplace(
+        static_cast<SmoothPart<Real>&>(*this), problem_.R, problem_.math, options,
+        typename FixedPoint<Real>::Start{
+            .x = start,
+            .lam = problem_.parameter,
+            .zero_lam = zero_lam,
+            .step = step,
+            .is_safe = true,
+            .barzilai_borwein = barzilai_borwein,
+            .stops_itself = options.as_paper() || options.has("xtol") || options.has("gtol")});
   }
 
   Outcome step() override { return iteration_->step(); }
@@ -47,10 +49,13 @@ class Fpc final : public Solver, private SmoothPart<Real> {
  private:
   // (38). At 1.999 the error along the largest singular vector hardly falls, which a proof can't
   // afford.
-  double default_tau(bool as_paper) const {
-    const double largest = as_paper ? 1.999 : 1.9;
-    const double delta = static_cast<double>(problem_.m()) / static_cast<double>(problem_.n());
-    return problem_.spectrum.tight ? std::min(2.665 - 1.665 * delta, largest) : largest;
+  double default_tau(const MethodOptions& options) const {
+    const double largest = options.as_paper() ? 1.999 : 1.9;
+    const double delta =
+        std::min(1.0, static_cast<double>(problem_.m()) / static_cast<double>(problem_.n()));
+    const bool weighted = options.has("M") || (options.number("sigma1", 0) > 0 &&
+                                               options.word("weighting", "exact") == "exact");
+    return problem_.spectrum.tight || weighted ? std::min(2.665 - 1.665 * delta, largest) : largest;
   }
 
   double value_at(In point, double share) override {

@@ -129,7 +129,12 @@ double PrimalDual<Real>::step_change(double outside) {
   const double imbalance = std::clamp(balance * x_travel / y_travel, 1e-2, 1e2);
   const bool persistent = std::log(imbalance) * std::log(last_imbalance_) > 1;
   last_imbalance_ = imbalance;
-  const double change = std::pow(imbalance, persistent ? 0.8 : 0.5);
+  // While the residual lingers the step would fall without end, though a threshold below the
+  // rounding error of x does nothing.
+  const double least_step =
+      10 * problem_.rounding * problem_.b_norm / (norm * std::sqrt(problem_.n()));
+  const double change =
+      std::max(std::pow(imbalance, persistent ? 0.8 : 0.5), std::min(1.0, least_step / step_));
 
   // v holds x and step Aᴴ y added together, and neither may drown in the other's rounding.
   const double dual_share = outside * state_.z_norm / problem_.b_norm;

@@ -28,11 +28,12 @@ struct Units {
   double lam() const { return b * (b / penalty); }
 };
 
-// What is known of the operator's singular values.
+// What has been found out about the operator.
 struct Spectrum {
   double norm = 1;       // of the order of the largest
   bool settled = false;  // whether `norm` may be relied on to be no smaller than the largest
   bool tight = false;    // A Aᴴ = norm^2 I
+  std::vector<double> column_scales = {};  // empty until asked for
 };
 
 // A problem as solvers see it: real vectors, scaled so that A, b and the weights are near 1.
@@ -75,6 +76,13 @@ struct Problem {
       spectrum.settled = true;
     }
     return spectrum.norm;
+  }
+
+  // Rounding errors in (Aᴴ y)_i go with the length of column i, which these tell.
+  const std::vector<double>& column_scales() const {
+    if (spectrum.column_scales.empty())
+      spectrum.column_scales = ellone::column_scales(A, workspace);
+    return spectrum.column_scales;
   }
 
   // Were the norm too small, an iteration would grow along a singular vector that shows it.

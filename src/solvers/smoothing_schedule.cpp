@@ -20,6 +20,7 @@ SmoothingSchedule::SmoothingSchedule(const MethodOptions& options, const Scales&
     enter_stage();
   } else {
     mu_ = first_mu_ * (stages_ > 1 ? 0.2 : tol_);
+    delta_ = options.number("delta", 0);
   }
 }
 
@@ -68,6 +69,7 @@ auto SmoothingSchedule::approach_proof(double change, bool rose) -> Verdict {
     mu_ *= std::max(0.8 * wanted / shortfall_, stages_ > 1 ? 0.2 : 0);
     return Verdict::restart;
   }
+  if (shortfall_ <= wanted && change < delta_) return Verdict::stop;
   return rose && steps_ > 20 ? Verdict::restart : Verdict::go_on;
 }
 

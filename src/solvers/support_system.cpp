@@ -22,7 +22,8 @@ template <class Real>
 void SupportSystem<Real>::apply(In u, Out full, Out image) const {
   const auto& R = problem_.R;
   problem_.math.zero(full);
-  for (Index k = 0; k < std::ssize(entries); ++k) R.set_entry(full, entries[k], R.entry(u, k));
+  for (Index k = 0; k < std::ssize(entries); ++k)
+    R.set_entry(full, entries[k], R.entry(u, k) / scale(k));
   problem_.apply(full, image);
 }
 
@@ -33,7 +34,7 @@ void SupportSystem<Real>::multiply(const Options& options, Out full) {
   apply(direction_, full, direction_image_);
   problem_.adjoint(direction_image_, full);
   for (Index k = 0; k < std::ssize(entries); ++k) {
-    auto product = R.entry(full, entries[k]);
+    auto product = R.entry(full, entries[k]) / scale(k);
     if (!options.curvature.empty()) {
       const auto d = R.entry(options.curvature, k);
       const auto u = R.entry(direction_, k);

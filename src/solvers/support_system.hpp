@@ -40,6 +40,9 @@ class SupportSystem {
   void apply(In u, Out full, Out image) const;
 
   std::vector<Index> entries;
+  // If not empty, A stands for the operator with each column divided by its entry here.
+  View<const double> scales;
+  double scale(Index k) const { return scales.empty() ? 1 : scales[entries[k]]; }
 
  private:
   void multiply(const Options& options, Out full);

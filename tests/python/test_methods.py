@@ -157,6 +157,23 @@ def test_the_papers_own_rule_ends_near_the_optimum(method, fit):
     assert result.objective == pytest.approx(optimum(M, b, **arguments), rel=0.05)
 
 
+@pytest.mark.parametrize(
+    ("method", "fit", "options"),
+    [
+        ("nesta", "eps", {"mu": 0.01}),
+        ("nesta", "eps", {"delta": 0.1}),
+        ("spgl1", "tau", {"eta": 0.01}),
+        ("proximity", "eps", {"Tol": 1e-3}),
+        ("fpc", "lam", {"xtol": 1e-2}),
+        ("fista", "lam", {"delta": 1e-3}),
+    ],
+)
+def test_a_methods_own_tolerance_stops_it(method, fit, options):
+    A, _, b, arguments = small_problem("dct", fit)
+    result = el.recover(A, b, method=method, tol=1e-7, options=options, **arguments)
+    assert result.status == "uncertified"
+
+
 @pytest.mark.parametrize("method", ["fpc", "fpc_bb"])
 @pytest.mark.parametrize("kind", ["gaussian", "complex"])
 def test_fpc_minimises_the_weighted_residual(method, kind):
@@ -220,6 +237,13 @@ def test_debias_is_least_squares_above_the_threshold(kind, wrap):
         wanted = np.zeros_like(x)
         wanted[support] = np.linalg.lstsq(weight @ A[:, support], weight @ b)[0]
         assert_allclose(el.debias(wrap(A), b, x, **arguments), wanted, atol=1e-11)
+
+
+def test_debias_takes_repeated_rows():
+    _, A, b, _ = small_problem("gaussian", "exact")
+    x = el.recover(A, b).x
+    twice = np.vstack([A, A[:1]]), np.append(b, b[0])
+    assert_allclose(el.debias(*twice, x / 2, 0.1, sigma1=0.01, sigma2=0.01), x, atol=1e-10)
 
 
 def test_debias_keeps_a_real_x_real_and_leaves_a_dense_x():

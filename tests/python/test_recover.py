@@ -67,6 +67,16 @@ def test_real_x_from_complex_data(kind, fit):
     assert_solves(A, M, b, real=True, **arguments)
 
 
+@pytest.mark.filterwarnings("ignore::ellone.ConvergenceWarning")
+def test_a_lingering_residual_does_not_drive_the_step_to_zero():
+    """In single precision the dual point would overflow, and end the solve far from the optimum."""
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        U, _, V = np.linalg.svd(normal(rng, (240, 400)), full_matrices=False)
+        A = (U * np.logspace(0, -4, 240) @ V).astype(np.float32)
+        assert el.recover(A, A @ spikes(rng, 400, 96, 0).astype(np.float32)).gap < 0.05
+
+
 def test_least_squares_are_the_limit_of_no_penalty():
     rng = np.random.default_rng(0)
     A, b = normal(rng, (60, 25)), normal(rng, 60)
@@ -156,15 +166,6 @@ def test_no_lower_bound_exceeds_the_optimum(kind, fit, seed, weighted):
         assert result.lower_bound <= best
         assert np.all(result.history.objective * (1 - result.history.gap) <= best)
         assert result.residual_norm == pytest.approx(norm(M @ result.x - b), abs=1e-12 * norm(b))
-
-
-@pytest.mark.filterwarnings("ignore::ellone.ConvergenceWarning")
-def test_a_dual_that_underflows_proves_no_infeasibility():
-    """Seeking a y with Aᴴ y = 0 for a matrix of full row rank drives y to 0."""
-    for seed in range(30):
-        _, M, b, _ = small_problem("complex", "exact", seed, m=6, n=30)
-        result = el.recover(M.astype(np.complex64), b.astype(np.complex64), eps=1e-8 * norm(b))
-        assert result.status != "infeasible"
 
 
 @pytest.mark.parametrize(("decibels", "ceiling"), [(20, 240), (60, 420), (100, 580)])

@@ -1,0 +1,110 @@
+"""Problems on which a careless certificate would say `optimal` or `infeasible` wrongly."""
+
+import numpy as np
+import pytest
+from samples import normal, optimum, small_problem
+
+import ellone as el
+
+pytestmark = pytest.mark.filterwarnings("ignore::ellone.ConvergenceWarning")
+A = normal(np.random.default_rng(0), (40, 100))
+B = A[:, 1:6].sum(axis=1)
+
+
+def assert_true(result, best, tol=1e-4):
+    assert result.status != "infeasible"
+    assert result.lower_bound <= best * (1 + 1e-6)
+    assert result.status != "optimal" or result.objective == pytest.approx(best, rel=10 * tol)
+
+
+def test_a_dual_that_underflows_proves_no_infeasibility():
+    """Seeking a y with Aᴴ y = 0 for a matrix of full row rank drives y to 0."""
+    for seed in range(30):
+        _, M, b, _ = small_problem("complex", "exact", seed, m=6, n=30)
+        single = M.astype(np.complex64), b.astype(np.complex64)
+        assert el.recover(*single, eps=1e-8 * np.linalg.norm(b)).status != "infeasible"
+
+
+def test_a_weak_row_spread_over_many_columns_is_not_a_zero_row():
+    gains = np.float32([1, 1, 1, 1e-4, 1, 1, 1, 1])
+    M = el.ops.diagonal(gains) @ el.ops.dct(65536)[[5, 17, 33, 101, 257, 600, 901, 1500]]
+    assert el.recover(M, np.ones(8, np.float32), lam=0, max_calls=500).lower_bound == 0
+
+
+def test_a_small_penalty_on_a_large_offset_is_not_zero():
+    """A step of 1 can close by eps / sqrt(n / 4) before the residual reaches eps."""
+    step = np.repeat(np.float32([100, 101]), 32768)
+    assert_true(el.recover(el.ops.identity(65536), step, el.TV(), eps=64, max_calls=200), 0.5)
+
+
+def test_one_huge_weight_does_not_hide_the_others():
+    weights = np.append(1e18, np.ones(99))
+    assert_true(el.recover(A, B, el.L1(weights, el.ops.identity(100)), max_calls=2000), 5)
+
+
+def test_the_tolerance_of_a_constraint_does_not_erase_the_signal():
+    step = np.repeat([1e4, 1e4 + 1], 50)
+    result = el.recover(A, A @ step, el.TV())
+    assert result.status == "optimal"
+    assert_true(result, 1)
+
+
+def test_a_small_optimum_is_not_zero():
+    assert_true(
+        el.recover(A, B, tau=4.9997, tol=0.01), optimum(1e3 * A, 1e3 * B, tau=4.9997) / 1e6, 0.01
+    )
+
+
+@pytest.mark.parametrize("error", [1e-5, 1e-4, 3e-4])
+def test_a_slightly_wrong_adjoint(error):
+    wrong = A + error * normal(np.random.default_rng(1), A.shape)
+    operator = el.ops.from_functions(A.dot, wrong.T.dot, 100, 40, np.float32)
+    assert_true(el.recover(operator, B.astype(np.float32), tau=4.99), optimum(A, B, tau=4.99))
+
+
+@pytest.mark.parametrize(("dtype", "scale"), [(np.float32, 1e25), (np.float64, 1e170)])
+def test_an_x_that_would_underflow_is_refused(dtype, scale):
+    with pytest.raises(ValueError, match="rescale A or b"):
+        el.recover((A * scale).astype(dtype), (B / scale).astype(dtype))
+
+
+def test_a_huge_lam_is_the_lam_that_is_solved_for():
+    result = el.recover(A, B, lam=1e40, bounds=(1, None))
+    assert (result.lam, result.objective) == pytest.approx((1e40, 1e42))
+
+
+@pytest.mark.parametrize("seed", range(20, 30))
+def test_noise_in_the_null_space_of_the_adjoint_is_no_dual_point(seed):
+    """Three equations can be met by a quadratic, whose third differences vanish."""
+    rng = np.random.default_rng(seed)
+    M = normal(rng, (12, 3)) @ normal(rng, (3, 24))
+    penalty = el.L1(transform=np.diff(np.eye(24), 3, axis=0))
+    result = el.recover(M, M @ normal(rng, 24), penalty, max_calls=3000)
+    assert result.lower_bound <= 1e-10
+
+
+def test_a_short_free_column_is_not_a_zero_column():
+    single = np.diag(np.float32([1, 1e-6])), np.ones(2, np.float32)
+    assert_true(el.recover(*single, el.L1([1, 0]), lam=0.1), 0.095)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_a_polynomial_fit(dtype):
+    V = np.vander(np.linspace(0, 1000, 50), 4, increasing=True)
+    b = V @ [5, 1e-2, 1e-5, 1e-8]
+    scales = np.linalg.norm(V, axis=0)
+    best = optimum(V / scales, b, weights=[0, 1, 1, 1] / scales, lam=1)
+    result = el.recover(V.astype(dtype), b.astype(dtype), el.L1([0, 1, 1, 1]), lam=1)
+    assert_true(result, best * (1 + 1e-5))
+    assert el.recover(V.astype(dtype), b.astype(dtype), eps=0.1).status != "infeasible"
+
+
+def test_overflow_proves_nothing():
+    with pytest.raises(ValueError, match="warm_start is far too large"):
+        el.recover(np.eye(2), [1, 1], lam=0.1, warm_start=[1e160, 0])
+    assert_true(el.recover(np.eye(2), [1, 1], lam=0.1, method="fista", options={"L": 1e-300}), 0.19)
+
+
+def test_a_far_bound_on_a_free_entry_costs_no_proof():
+    penalty = el.L1(np.append(0, np.ones(99)))
+    assert el.recover(A, B, penalty, eps=0.1, bounds=(-1e20, 1e20)).status == "optimal"
