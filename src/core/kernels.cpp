@@ -10,6 +10,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "core/kernels_fft-inl.hpp"
 #include "core/kernels_l1-inl.hpp"
 #include "core/lanes-inl.hpp"
 
@@ -105,24 +106,6 @@ void add_four(const Real* const* lines, const double* factors, Index n, double* 
 }
 
 template <class Real>
-void twiddle(Real* z, const Real* p, const Real* q, bool conjugate, Index n) {
-  const Real sign = conjugate ? -1 : 1;
-  for_lanes<Real>(n, [=](auto d, Index i) HWY_ATTR {
-    const auto p_re = hn::LoadU(d, p + i);
-    const auto p_im = hn::LoadU(d, p + n + i);
-    const auto q_re = hn::LoadU(d, q + i);
-    const auto q_im = hn::LoadU(d, q + n + i);
-    const auto w_re = hn::NegMulAdd(p_im, q_im, hn::Mul(p_re, q_re));
-    const auto w_im = hn::Mul(hn::Set(d, sign), hn::MulAdd(p_re, q_im, hn::Mul(p_im, q_re)));
-    auto re = hn::Zero(d);
-    auto im = re;
-    hn::LoadInterleaved2(d, z + 2 * i, re, im);
-    hn::StoreInterleaved2(hn::NegMulAdd(im, w_im, hn::Mul(re, w_re)),
-                          hn::MulAdd(re, w_im, hn::Mul(im, w_re)), d, z + 2 * i);
-  });
-}
-
-template <class Real>
 void butterfly_four(Real* x, Index stride, Index n) {
   for_lanes<Real>(n, [=](auto d, Index i) HWY_ATTR {
     const auto a = hn::LoadU(d, x + i);
@@ -151,7 +134,8 @@ constexpr Kernels<Real> table = {
     .l1_polar = l1_polar<Real>,
     .dot_four = dot_four<Real>,
     .add_four = add_four<Real>,
-    .twiddle = twiddle<Real>,
+    .columns_forward = columns_forward<Real>,
+    .columns_backward = columns_backward<Real>,
     .butterfly_four = butterfly_four<Real>,
 };
 

@@ -36,6 +36,19 @@ struct ShrinkSummary {
   }
 };
 
+inline constexpr Index fft_columns = 8;
+// A block of columns touches a few cache lines in each row, which the hardware does not foresee.
+inline constexpr Index fft_lookahead = 8;
+
+template <class Real>
+struct ColumnFft {
+  Index height;
+  const Index* radices;             // 2 to 5, whose product is the height
+  const std::complex<Real>* roots;  // exp(-2 pi i k / height)
+  const Index* positions;           // the row in which the stages leave output k
+  const Real* offsets;  // for each k, a factor for each column: real parts, then imaginary
+};
+
 template <class Real>
 struct Kernels {
   double (*dot)(const Real* x, const Real* y, Index n);
@@ -62,8 +75,13 @@ struct Kernels {
   void (*dot_four)(const Real* const* lines, const Real* x, Index n, double* sums);
   void (*add_four)(const Real* const* lines, const double* factors, Index n, double* sum);
 
-  // z_k *= p_k q_k or its conjugate, for n complex z. p and q hold n real parts, then n imaginary.
-  void (*twiddle)(Real* z, const Real* p, const Real* q, bool conjugate, Index n);
+  // `block` has `height` rows of fft_columns complex numbers, and is aligned to 64 bytes. Row k of
+  // its columns' DFT, times bases[k] and the offsets, goes to grid + k stride. The block is spoilt.
+  void (*columns_forward)(const ColumnFft<Real>& plan, Real* block, const std::complex<Real>* bases,
+                          Real* grid, Index stride);
+  // The adjoint, but that it leaves row j at positions[j].
+  void (*columns_backward)(const ColumnFft<Real>& plan, Real* block,
+                           const std::complex<Real>* bases, const Real* grid, Index stride);
   // Two stages of the Hadamard transform across x, x + stride, x + 2 stride and x + 3 stride.
   void (*butterfly_four)(Real* x, Index stride, Index n);
 };

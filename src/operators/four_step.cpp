@@ -3,92 +3,99 @@
 namespace ellone {
 namespace {
 
-// The even divisor nearest, in ratio, to sqrt(2 length).
-Index choose_width(Index length) {
-  const auto distance = [&](Index width) {
-    return std::abs(2 * std::log(width) - std::log(2 * length));
+// Fours last, where the kernel has a stage without twiddles. Empty if another prime divides it.
+std::vector<Index> radices_of(Index height) {
+  std::vector<Index> radices;
+  for (const Index radix : {4, 2, 3, 5}) {
+    for (; height % radix == 0; height /= radix) radices.insert(radices.begin(), radix);
+  }
+  return height == 1 ? radices : std::vector<Index>();
+}
+
+// Of the heights that the kernel takes and that leave an even width, the nearest in ratio to
+// sqrt(length / 2).
+Index choose_height(Index length) {
+  const auto distance = [&](Index height) {
+    return std::abs(2 * std::log(height) - std::log(length / 2));
   };
-  Index best = 2;
-  for (Index divisor = 1; divisor * divisor <= length; ++divisor) {
-    if (length % divisor != 0) continue;
-    for (const Index width : {divisor, length / divisor}) {
-      if (width % 2 == 0 && distance(width) < distance(best) - 1e-9) best = width;
-    }
+  Index best = 1;
+  for (Index height = 2; height * height <= 8 * length; ++height) {
+    if (length % (2 * height) != 0 || radices_of(height).empty()) continue;
+    if (distance(height) < distance(best) - 1e-9) best = height;
   }
   return best;
+}
+
+// Where decimation in frequency leaves output k: its digits, reversed.
+Index reversed(Index k, Index length, const std::vector<Index>& radices) {
+  Index position = 0;
+  for (const Index radix : radices) {
+    position += k % radix * (length /= radix);
+    k /= radix;
+  }
+  return position;
 }
 
 }  // namespace
 
 template <class Real>
 FourStep<Real>::FourStep(Index length)
-    : width_(choose_width(length)),
-      height_(length / width_),
+    : height_(choose_height(length)),
+      width_(length / height_),
       row_stride_(Fft<Real>::padded(width_)),
-      column_stride_(Fft<Real>::padded(height_)),
       row_fft_(width_),
-      column_fft_(height_) {
-  block_twiddles_.reserve(4 * height_ * divide_up(width_ / 2, block_width));
-  for (Index first = 0; first < width_ / 2; first += block_width) {
-    const Index count = std::min(block_width, width_ / 2 - first);
-    for (Index side = 0; side < 2; ++side) {
-      append_twiddles(first_column(first, count, side), block_twiddles_);
+      radices_(radices_of(height_)),
+      offsets_(2 * fft_columns * height_) {
+  for (Index k = 0; k < height_; ++k) {
+    roots_.emplace_back(root_of_unity(k, height_));
+    positions_.push_back(reversed(k, height_, radices_));
+    for (Index c = 0; c < fft_columns; ++c) {
+      const Complex root(root_of_unity(c * k, length));
+      offsets_[2 * fft_columns * k + c] = root.real();
+      offsets_[2 * fft_columns * k + fft_columns + c] = root.imag();
     }
   }
-  for (Index c = 0; c < std::min(block_width, width_ / 2); ++c) {
-    append_twiddles(c, offset_twiddles_);
+  bases_.reserve(2 * height_ * divide_up(width_ / 2, fft_columns));
+  for (Index first = 0; first < width_ / 2; first += fft_columns) {
+    for (Index side = 0; side < 2; ++side) {
+      const Index column = first_column({first, std::min(fft_columns, width_ / 2 - first)}, side);
+      for (Index k = 0; k < height_; ++k) bases_.emplace_back(root_of_unity(column * k, length));
+    }
   }
 }
 
 template <class Real>
-void FourStep<Real>::append_twiddles(Index column, std::vector<Real>& table) const {
-  const Index first = std::ssize(table);
-  table.resize(first + 2 * height_);
-  for (Index k1 = 0; k1 < height_; ++k1) {
-    const auto root = root_of_unity(column * k1, height_ * width_);
-    table[first + k1] = static_cast<Real>(root.real());
-    table[first + height_ + k1] = static_cast<Real>(root.imag());
-  }
+ColumnFft<Real> FourStep<Real>::plan() const {
+  return {height_, radices_.data(), roots_.data(), positions_.data(), offsets_.data()};
 }
 
-template <class Real>
-void FourStep<Real>::twiddle(const Block& block, Index side, Index c, bool conjugate) const {
-  kernels<Real>().twiddle(reinterpret_cast<Real*>(block.spectra + c * column_stride_),
-                          &block_twiddles_[(2 * (block.first / block_width) + side) * 2 * height_],
-                          &offset_twiddles_[c * 2 * height_], conjugate, height_);
-}
-
+// The kernel takes whole blocks only, so a narrower one goes by way of a spare.
 template <class Real>
 void FourStep<Real>::transform_columns(const Block& block, Complex* grid) const {
-  const Index stride = column_stride_;
+  const bool whole = block.count == fft_columns;
+  Complex* spare = samples(block, 2);
   for (Index side = 0; side < 2; ++side) {
-    for (Index c = 0; c < block.count; ++c) {
-      column_fft_.forward(block.samples + (side * block_width + c) * stride,
-                          block.spectra + c * stride);
-      twiddle(block, side, c, false);
-    }
-    Complex* row = grid + first_column(block.first, block.count, side);
-    for (Index k1 = 0; k1 < height_; ++k1, row += row_stride_) {
-      if (k1 + lookahead < height_) prefetch(row + lookahead * row_stride_, block.count);
-      for (Index c = 0; c < block.count; ++c) row[c] = block.spectra[c * stride + k1];
-    }
+    Complex* corner = grid + first_column(block, side);
+    kernels<Real>().columns_forward(
+        plan(), reinterpret_cast<Real*>(samples(block, side)), bases(block, side),
+        reinterpret_cast<Real*>(whole ? corner : spare), 2 * (whole ? row_stride_ : fft_columns));
+    for (Index k = 0; k < height_ && !whole; ++k)
+      std::copy_n(spare + k * fft_columns, block.count, corner + k * row_stride_);
   }
 }
 
 template <class Real>
 void FourStep<Real>::untransform_columns(const Block& block, const Complex* grid) const {
-  const Index stride = column_stride_;
+  const bool whole = block.count == fft_columns;
+  Complex* spare = samples(block, 2);
   for (Index side = 0; side < 2; ++side) {
-    const Complex* row = grid + first_column(block.first, block.count, side);
-    for (Index k1 = 0; k1 < height_; ++k1, row += row_stride_) {
-      if (k1 + lookahead < height_) prefetch(row + lookahead * row_stride_, block.count);
-      for (Index c = 0; c < block.count; ++c) block.spectra[c * stride + k1] = row[c];
-    }
-    for (Index c = 0; c < block.count; ++c) {
-      twiddle(block, side, c, true);
-      column_fft_.backward(block.spectra + c * stride,
-                           block.samples + (side * block_width + c) * stride);
-    }
+    const Complex* corner = grid + first_column(block, side);
+    for (Index k = 0; k < height_ && !whole; ++k)
+      std::copy_n(corner + k * row_stride_, block.count, spare + k * fft_columns);
+    kernels<Real>().columns_backward(plan(), reinterpret_cast<Real*>(samples(block, side)),
+                                     bases(block, side),
+                                     reinterpret_cast<const Real*>(whole ? corner : spare),
+                                     2 * (whole ? row_stride_ : fft_columns));
   }
 }
 

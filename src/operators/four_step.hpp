@@ -1,6 +1,9 @@
 // A long FFT from short ones (Bailey's four-step method). FFTW's estimated plans are as good as
 // measured ones only for lines that fit in cache, and the short lines spread over threads.
 //
+// FFTW does the rows. The columns have a kernel of their own, because copying them out for FFTW and
+// back took longer than the transforms.
+//
 // With length = height * width, sample j = j1 * width + j2 sits in column j2, and frequency
 // k = k1 + height * k2 comes out of row k1. The caller's code loads the samples and reads the
 // spectrum, so permutations and row selection cost no pass of their own. Sample j comes with its
@@ -32,7 +35,7 @@ class FourStep {
   void forward(Workspace& workspace, const Load& load, const Read& read) const {
     const auto grid = workspace.borrow<Complex>(height_ * row_stride_);
     for_column_blocks(workspace, [&](const Block& block) {
-      for_mirrored_samples(block, load);
+      for_mirrored_samples(block, load, [](Index j1) { return j1; });
       transform_columns(block, grid.data());
     });
     for_row_pairs(workspace, [&](Index k1, Index mirror, Complex* row, Complex* mirror_row) {
@@ -62,33 +65,29 @@ class FourStep {
     });
     for_column_blocks(workspace, [&](const Block& block) {
       untransform_columns(block, grid.data());
-      for_mirrored_samples(block, store);
+      for_mirrored_samples(block, store, [this](Index j1) { return positions_[j1]; });
     });
   }
 
  private:
-  static constexpr Index block_width = 8;
-  // A block touches a few cache lines in each row, which the hardware does not foresee.
-  static constexpr Index lookahead = 8;
-
-  // Columns first to first + count and their mirrors, copied out so that each is contiguous.
+  // Columns first to first + count, and their mirrors on the other side.
   struct Block {
     Index first;
     Index count;
-    Complex* samples;  // block_width lines for the left side, then as many for the right
-    Complex* spectra;  // block_width lines, for one side at a time
+    Complex* scratch = nullptr;  // for each side, and for a spare, `height` rows of fft_columns
   };
 
   template <class Body>
   void for_column_blocks(Workspace& workspace, const Body& body) const {
-    const Index blocks = divide_up(width_ / 2, block_width);
     const int threads = threads_for(2 * height_ * width_, workspace.threads());
-    const Index side = block_width * column_stride_;
-    const auto scratch = workspace.borrow<Complex>(threads * 3 * side);
-    parallel_for(threads, blocks, [&](Index index, int thread) {
-      const Index first = index * block_width;
-      Complex* own = &scratch[thread * 3 * side];
-      body(Block{first, std::min(block_width, width_ / 2 - first), own, own + 2 * side});
+    const Index size = 3 * height_ * fft_columns;
+    const auto scratch = workspace.borrow<Complex>(threads * size);
+    parallel_for(threads, divide_up(width_ / 2, fft_columns), [&](Index index, int thread) {
+      const Index first = index * fft_columns;
+      const Block block = {first, std::min(fft_columns, width_ / 2 - first),
+                           &scratch[thread * size]};
+      if (block.count < fft_columns) std::fill_n(block.scratch, size, Complex{});
+      body(block);
     });
   }
 
@@ -102,42 +101,51 @@ class FourStep {
     });
   }
 
-  template <class Visit>
-  void for_mirrored_samples(const Block& block, const Visit& visit) const {
-    const Index stride = column_stride_;
-    const Index count = block.count;
+  template <class Visit, class RowOf>
+  void for_mirrored_samples(const Block& block, const Visit& visit, const RowOf& row_of) const {
     const Index last = height_ * width_ - 1;
-    for (Index j1 = 0; j1 < height_; ++j1) {
-      Complex* left = block.samples + j1;
-      Complex* right = block.samples + (block_width + count - 1) * stride + (height_ - 1 - j1);
-      const Index j = j1 * width_ + block.first;
-      const Index ahead = std::min(j + lookahead * width_, last - count + 1);
-      visit.prefetch(2 * ahead < last ? ahead : last - ahead - count + 1, count);
-      if (2 * j < last) {
-        for (Index c = 0; c < count; ++c) visit(j + c, left[c * stride], right[-c * stride]);
-      } else {
-        for (Index c = 0; c < count; ++c) visit(last - j - c, right[-c * stride], left[c * stride]);
+    const auto visit_rows = [&](auto count) {
+      for (Index j1 = 0; j1 < height_; ++j1) {
+        Complex* left = samples(block, 0) + row_of(j1) * fft_columns;
+        Complex* right = samples(block, 1) + row_of(height_ - 1 - j1) * fft_columns;
+        Index j = j1 * width_ + block.first;
+        const Index ahead = std::min(j + fft_lookahead * width_, last - count + 1);
+        visit.prefetch(2 * ahead < last ? ahead : last - ahead - count + 1, count);
+        if (2 * j > last) {
+          j = last - j - count + 1;
+          std::swap(left, right);
+        }
+        for (Index c = 0; c < count; ++c) visit(j + c, left[c], right[count - 1 - c]);
       }
-    }
+    };
+    // A count known to the compiler lets it unroll the usual case.
+    block.count == fft_columns ? visit_rows(std::integral_constant<Index, fft_columns>())
+                               : visit_rows(block.count);
   }
 
-  Index first_column(Index first, Index count, Index side) const {
-    return side == 0 ? first : width_ - first - count;
+  Index first_column(const Block& block, Index side) const {
+    return side == 0 ? block.first : width_ - block.first - block.count;
   }
+  Complex* samples(const Block& block, Index side) const {
+    return block.scratch + side * height_ * fft_columns;
+  }
+  const Complex* bases(const Block& block, Index side) const {
+    return &bases_[(2 * (block.first / fft_columns) + side) * height_];
+  }
+  ColumnFft<Real> plan() const;
   void transform_columns(const Block& block, Complex* grid) const;
   void untransform_columns(const Block& block, const Complex* grid) const;
-  void twiddle(const Block& block, Index side, Index c, bool conjugate) const;
-  void append_twiddles(Index column, std::vector<Real>& table) const;
 
-  Index width_;
   Index height_;
+  Index width_;
   Index row_stride_;
-  Index column_stride_;
   Fft<Real> row_fft_;
-  Fft<Real> column_fft_;
+  std::vector<Index> radices_;
+  std::vector<Complex> roots_;
+  std::vector<Index> positions_;
   // The twiddles of a column are those of its block's first column times those of its offset.
-  std::vector<Real> block_twiddles_;
-  std::vector<Real> offset_twiddles_;
+  std::vector<Complex> bases_;
+  std::vector<Real> offsets_;
 };
 
 }  // namespace ellone

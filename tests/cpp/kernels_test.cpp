@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include "ellone/operators/algebra.hpp"
+#include "ellone/operators/transforms.hpp"
 #include "functions/weighted_l1.hpp"
 #include "helpers.hpp"
 
@@ -78,6 +80,25 @@ TYPED_TEST(KernelTest, ShrinkWithWeightsAndBounds) {
       EXPECT_NEAR(kernel.shrink_summary(u.data(), 0.5, terms).value, value, 10 * n * epsilon<Real>);
       EXPECT_NEAR(kernel.l1_polar(u.data(), terms), polar, 1e-14 * polar);
     }
+  });
+}
+
+// The DFT of an impulse is known, and the lengths bring in every radix.
+TYPED_TEST(KernelTest, ColumnsOfALongDft) {
+  using Real = TypeParam;
+  this->for_targets_and_lengths([](const Kernels<Real>&, Index factor) {
+    const Index n = factor <= 16 ? 7200 * factor : 2048 + 2 * factor;
+    const Index at = n / 3 + 1;
+    std::vector<Real> impulse(2 * n);
+    impulse[2 * at] = 1;
+    std::vector<std::complex<double>> wave(n);
+    for (Index k = 0; k < n; ++k)
+      wave[k] =
+          std::polar(1 / std::sqrt(n), -2 * std::numbers::pi * double(k * at % n) / double(n));
+    const auto F = dft<Real>({n});
+    const auto spectrum = image_of(F, impulse);
+    EXPECT_LT(relative_error(spectrum, as_real(wave)), 20 * epsilon<Real>);
+    EXPECT_LT(relative_error(image_of(adjoint(F), spectrum), impulse), 20 * epsilon<Real>);
   });
 }
 
