@@ -28,13 +28,13 @@ def first_solve(solver: str, decibels: int, seed: int) -> dict[str, float]:
         assert result.status == "optimal"
         calls = result.calls
     seconds = time.perf_counter() - start
-    # In place and at its best, so that SciPy is not charged for page faults.
-    dct = min(
-        timeit.repeat(
-            lambda: scipy.fft.dct(problem.x, norm="ortho", overwrite_x=True), number=1, repeat=50
-        )
+    # The machine's speed drifts, so each process times its own DCT, right after the solve. It runs
+    # in place, so that SciPy is not charged for page faults.
+    times = timeit.repeat(
+        lambda: scipy.fft.dct(problem.x, norm="ortho", overwrite_x=True), number=1, repeat=100
     )
-    return {"seconds": seconds, "call": seconds / calls, "dct": dct}
+    dct = float(np.median(times))
+    return {"seconds": seconds, "ratio": seconds / calls / dct, "dct": dct}
 
 
 def row(decibels: int) -> list[str]:
@@ -47,15 +47,14 @@ def row(decibels: int) -> list[str]:
         return float(np.median([run[field] for run in runs[solver]]))
 
     ours, theirs = median("ellone", "seconds"), median("spgl1", "seconds")
-    dct = np.median([median(solver, "dct") for solver in runs])
     return [
         f"{decibels} dB",
         f"{ours:.3f} s",
         f"{theirs:.2f} s",
         f"{theirs / ours:.0f}",
-        f"{median('ellone', 'call') / dct:.2f}",
-        f"{median('one-thread', 'call') / dct:.2f}",
-        f"{1e3 * dct:.2f} ms",
+        f"{median('ellone', 'ratio'):.2f}",
+        f"{median('one-thread', 'ratio'):.2f}",
+        f"{1e3 * median('ellone', 'dct'):.2f} ms",
     ]
 
 
