@@ -39,7 +39,7 @@ class NestaLasso final : public LassoSolver<Real> {
   }
 
  private:
-  static constexpr double growth = 1.5;
+  static constexpr double growth = 1.2;
 
   // Lines 4 to 8 of Algorithm 2, with centre = c - h / L and g the descent direction.
   Move advance(double step, double tau) {

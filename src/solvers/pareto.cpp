@@ -63,7 +63,7 @@ class Pareto final : public Solver {
     slow_steps_ = std::abs(before - phi) <= patience_ * miss ? slow_steps_ + 1 : 0;
     if (retreat_ > 0) {
       careful_step(phi, gap);
-    } else if (slow_steps_ >= 2 || gap <= 0.1 * miss) {
+    } else if (slow_steps_ >= 2 || gap <= miss / 2) {
       newton_step(lasso_->level());
     }
     return Outcome::running;
