@@ -38,6 +38,7 @@ def page() -> str:
         table(
             ["`method`", "is", "fits", "TV, transforms", "bounds"], map(abilities, _core.methods())
         ),
+        "No method takes TV or a transform together with `tau`, `lam_ratio` or bounds.",
         "## Every solve",
         table(["name", "range", "default", "meaning"], settings),
     ]
