@@ -1,7 +1,5 @@
 // Runs one of the papers' methods, watching for the two things that none of them notices: that the
 // problem is infeasible, and that only rounding errors still move.
-#include <utility>
-
 #include "recover/feasibility.hpp"
 #include "recover/methods.hpp"
 
@@ -73,8 +71,12 @@ Status solve_by(const std::string& method, const Setup<Real>& setup, Certificate
     const bool far_outside = outcome != Outcome::finished || excess > 0.01 * setup.problem.b_norm;
     if (far_outside && feasibility.is_refuted()) return Status::infeasible;
     if (outcome == Outcome::checkpoint) continue;
-    outcome == Outcome::finished ? certificate.repair_dual() : certificate.correct_dual();
-    return outcome == Outcome::finished ? Status::uncertified : Status::precision_limit;
+    if (outcome == Outcome::finished) {
+      certificate.repair_dual();
+      return Status::uncertified;
+    }
+    certificate.correct_dual();
+    return Status::precision_limit;
   }
 }
 

@@ -6,11 +6,7 @@
 //
 // Steps are of the size of mu, which may be below the rounding error of x. So points are held as
 // their offset d from the prox-centre x0.
-#include <algorithm>
-#include <array>
-#include <numeric>
 #include <optional>
-#include <utility>
 
 #include "core/buffer.hpp"
 #include "ellone/operators/algebra.hpp"
@@ -193,7 +189,7 @@ class Nesta final : public Solver {
     if (analysis) analysis->K().apply(x_, u_, problem_.workspace);
     const double largest = analysis ? analysis->polar(u_) : problem_.R.polar(x_, x_).value;
     return {.largest = (setup.warm ? 1e-2 : 1) * (largest > 0 ? largest : 1),
-            .mu_unit = setup.units.x * (setup.units.x / setup.units.penalty),
+            .mu_unit = setup.units.prox_step(),
             .tol = problem_.tol,
             .rounding = problem_.rounding,
             .is_total_variation = analysis && analysis->terms().front().is_gradient};

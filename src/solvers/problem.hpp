@@ -26,6 +26,8 @@ struct Units {
   double objective(Form form) const { return form == Form::ball ? penalty : b * b; }
   double dual(Form form) const { return form == Form::ball ? penalty / b : b; }
   double lam() const { return b * (b / penalty); }
+  // Of the t in a prox of t R, such as NESTA's mu.
+  double prox_step() const { return x * (x / penalty); }
 };
 
 // What has been found out about the operator.
@@ -86,13 +88,11 @@ struct Problem {
   }
 
   // Were the norm too small, an iteration would grow along a singular vector that shows it.
-  // Given g = Aᴴ y, this raises it in that case, and says so.
-  bool correct_norm(double y_norm, In g) const {
-    if (spectrum.tight) return false;
+  // Given g = Aᴴ y, this raises it in that case.
+  void correct_norm(double y_norm, In g) const {
+    if (spectrum.tight) return;
     const double gain = math.norm(g) / y_norm;
-    if (!(gain > 1.0001 * spectrum.norm)) return false;
-    spectrum.norm = 1.05 * gain;
-    return true;
+    if (gain > 1.0001 * spectrum.norm) spectrum.norm = 1.05 * gain;
   }
 
   // r = b - A x; returns its norm.

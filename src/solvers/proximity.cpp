@@ -37,8 +37,7 @@ class Proximity final : public Solver {
     const double largest = problem_.R.polar(g_, u_).value;
     const Units& units = setup.units;
     alpha_ = largest > 0 ? 20 * share * norm * norm / largest : 1;
-    if (options.has("alpha"))
-      alpha_ = options.number("alpha", 0) * units.x * (units.x / units.penalty);
+    if (options.has("alpha")) alpha_ = options.number("alpha", 0) * units.prox_step();
     updates_left_ = options.number("T", std::floor(std::log10(largest * units.lam() / share)) + 1);
     const double paper_tolerance =
         problem_.parameter > 0 ? 1e-5 : std::max(1e-15, 2 * problem_.rounding);
