@@ -219,6 +219,19 @@ def test_bad_input_names_the_cause(A, b, arguments, words):
         el.recover(A, b, **arguments)
 
 
+def test_every_method_refuses_bad_data(recover, some_fit):
+    (name,) = some_fit
+    for A, b, fit, words in (
+        ([[1, 2], [np.nan, 3]], [1, 1], some_fit, r"A\[1, 0\] is NaN"),
+        (I2, [1, np.inf], some_fit, r"b\[1\] is infinite"),
+        (I2, [1, 2, 3], some_fit, "A has 2 rows"),
+        (I2, [1, 1], {name: -1}, f"{name} must be in"),
+        (I2, [1, 1], {**some_fit, "noise": 1}, "give one fit argument"),
+    ):
+        with pytest.raises(ValueError, match=words):
+            recover(A, b, **fit)
+
+
 @pytest.mark.parametrize("n", [100, 2048])
 def test_repeated_rows(n, recover, some_fit):
     rng = np.random.default_rng(0)
