@@ -16,4 +16,6 @@ set_source_files_properties(core/version.cpp PROPERTIES
   COMPILE_DEFINITIONS ELLONE_VERSION="${PROJECT_VERSION}")
 # Complex products skip the rescue of infinities, which the input checks keep out.
 target_compile_options(ellone PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+# Nothing reads errno, and setting it keeps square roots from being vectorised.
+target_compile_options(ellone PRIVATE -fno-math-errno)
 ellone_warnings(ellone)

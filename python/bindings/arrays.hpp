@@ -49,6 +49,12 @@ void bind_operators(nb::module_& module);
 template <class Real>
 void bind_recover(nb::module_& module);
 
+template <class Real>
+void bind_functions(nb::module_& module);
+
+template <class Real>
+void bind_templates(nb::module_& module);
+
 void bind_problems(nb::module_& module);
 
 }  // namespace ellone::python

@@ -13,6 +13,9 @@ void bind_precision(nb::module_& parent, const char* name) {
   nb::module_ module = parent.def_submodule(name);
   bind_operators<Real>(module);
   bind_recover<Real>(module);
+  nb::module_ functions = module.def_submodule("functions");
+  bind_functions<Real>(functions);
+  bind_templates<Real>(module);
 }
 
 void bind_parameters(nb::module_& module) {
@@ -25,11 +28,14 @@ void bind_parameters(nb::module_& module) {
       .def_ro("help", &MethodInfo::help)
       .def_ro("fits", &MethodInfo::fits)
       .def_ro("takes_transforms", &MethodInfo::takes_transforms)
+      .def_ro("takes_squares", &MethodInfo::takes_squares)
       .def_ro("takes_bounds", &MethodInfo::takes_bounds)
       .def_ro("parameters", &MethodInfo::parameters);
   module.def("fit_parameters", fit_parameters);
   module.def("option_parameters", option_parameters);
   module.def("methods", methods);
+  module.def("minimize_parameters", minimize_parameters);
+  module.def("conic_parameters", conic_parameters);
   module.def("option_default",
              [](const std::string& name) { return to_string(get_option({}, name)); });
 }

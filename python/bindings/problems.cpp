@@ -1,8 +1,12 @@
+#include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
-#include "arrays.hpp"
+#include <optional>
+
+#include "ellone/problems/known_solution.hpp"
 #include "ellone/problems/sensing.hpp"
 #include "ellone/problems/signals.hpp"
+#include "solves.hpp"
 
 namespace ellone::python {
 namespace {
@@ -28,6 +32,14 @@ void bind_problems(nb::module_& module) {
   module.def("permuted_haar",
              [](const Flat<const double>& image, const std::vector<Index>& shape,
                 std::uint64_t seed) { return to_numpy(permuted_haar(view(image), shape, seed)); });
+  module.def("known_solution", [](const Operator<double>& A, const Flat<const double>& b, bool complex,
+                                  const std::string& fit_name, double fit_value, double mu) {
+    std::optional<nb::gil_scoped_release> unlocked(std::in_place);
+    auto known = known_solution(A, {view(b), field_of(complex)}, fit_of(fit_name, fit_value), mu);
+    unlocked.reset();
+    return nb::make_tuple(to_numpy(std::move(known.b)), to_numpy(std::move(known.x)),
+                          to_numpy(std::move(known.dual)), to_numpy(std::move(known.scales)));
+  });
   module.def("measure", [](const Operator<double>& A, const Flat<const double>& x, bool complex,
                            double sigma1, double sigma2, std::uint64_t seed) {
     return to_numpy(measure(A, {view(x), field_of(complex)}, sigma1, sigma2, seed));

@@ -2,146 +2,42 @@
 
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
-#include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
-#include <chrono>
 #include <optional>
 
-#include "arrays.hpp"
 #include "ellone/recover/debias.hpp"
 #include "ellone/recover/parameters.hpp"
+#include "ellone/recover/reweighted.hpp"
+#include "solves.hpp"
 
 namespace ellone::python {
 namespace {
 
-// From None, or a pair (flat array of doubles, whether it is complex).
-Values values_of(nb::handle given) {
-  if (given.is_none()) return {};
-  return Data<double>(view(nb::cast<Flat<const double>>(given[0])),
-                      field_of(nb::cast<bool>(given[1])));
-}
-
-std::map<std::string, Setting> settings_of(nb::handle given) {
-  std::map<std::string, Setting> settings;
-  for (const auto& [name, value] : nb::cast<nb::dict>(given)) {
-    Setting& setting = settings[nb::cast<std::string>(name)];
-    if (nb::isinstance<nb::bool_>(value)) {
-      setting = nb::cast<bool>(value);
-    } else if (nb::isinstance<nb::str>(value)) {
-      setting = nb::cast<std::string>(value);
-    } else if (nb::isinstance<nb::tuple>(value)) {
-      setting = values_of(value);
-    } else {
-      setting = nb::cast<double>(value);
-    }
-  }
-  return settings;
-}
-
-nb::tuple fields_of(const Record& record) {
-  return nb::make_tuple(record.iteration, record.calls, record.objective, record.residual_norm,
-                        record.gap, record.seconds);
-}
-
-// The Python function gets the record's fields and a function that fetches x, which goes dead when
-// the call returns.
-std::function<bool(const Progress&)> wrap_callback(nb::handle function) {
-  if (function.is_none()) return {};
-  return [function](const Progress& progress) {
-    const nb::gil_scoped_acquire lock;
-    const auto alive = std::make_shared<const Progress*>(&progress);
-    const auto fetch = nb::cpp_function([weak = std::weak_ptr(alive)]() -> nb::object {
-      const auto current = weak.lock();
-      return current ? to_numpy((*current)->x()) : nb::none();
-    });
-    return nb::cast<bool>(function(fields_of(progress), fetch));
-  };
-}
-
-// Runs Python's signal handlers now and then, and keeps what they raise.
-class SignalWatch {
- public:
-  bool operator()() {
-    if (const auto thrown = std::current_exception()) return is_interruption(thrown);
-    const auto now = std::chrono::steady_clock::now();
-    if (now < next_) return false;
-    next_ = now + interval;
-    const nb::gil_scoped_acquire lock;
-    if (PyErr_CheckSignals() == 0) return false;
-    raised = nb::borrow(nb::python_error().value());
-    return true;
-  }
-
-  nb::object raised = nb::none();
-
- private:
-  // Ctrl-C may as well land in the user's operator or callback.
-  bool is_interruption(const std::exception_ptr& thrown) {
-    try {
-      std::rethrow_exception(thrown);
-    } catch (const nb::python_error& error) {
-      const nb::gil_scoped_acquire lock;
-      if (!error.matches(PyExc_KeyboardInterrupt)) return false;
-      raised = nb::borrow(error.value());
-      return true;
-    } catch (...) {
-      return false;
-    }
-  }
-
-  static constexpr std::chrono::milliseconds interval{50};
-  std::chrono::steady_clock::time_point next_ = std::chrono::steady_clock::now() + interval;
-};
-
-Options options_of(const nb::dict& given) {
-  Options options;
-  for (const auto& [name, value] : settings_of(given["settings"])) set_option(options, name, value);
-  options.options = settings_of(given["options"]);
-  options.bounds = {values_of(given["lower"]), values_of(given["upper"])};
-  options.warm_start = {values_of(given["warm_x"]), values_of(given["warm_dual"])};
-  options.callback = wrap_callback(given["callback"]);
-  options.log = [](std::string_view line) {
-    const nb::gil_scoped_acquire lock;
-    nb::print(nb::str(line.data(), line.size()));
-  };
-  return options;
-}
-
 template <class Real>
-nb::dict to_python(Result<Real> result) {
-  nb::dict fields;
-  fields["x"] = to_numpy(std::move(result.x));
-  fields["dual"] = to_numpy(std::move(result.dual));
-  fields["status"] = to_string(result.status);
-  fields["objective"] = result.objective;
-  fields["residual_norm"] = result.residual_norm;
-  fields["gap"] = result.gap;
-  fields["lower_bound"] = result.lower_bound;
-  fields["lam"] = result.lam;
-  fields["iterations"] = result.iterations;
-  fields["calls"] = result.calls;
-  fields["method"] = result.method;
-  fields["seconds"] = result.seconds;
-  nb::list history;
-  for (const Record& record : result.history) history.append(fields_of(record));
-  fields["history"] = history;
-  return fields;
-}
-
-// Returns the result's fields, and what a signal handler raised or None.
-template <class Real>
-nb::tuple run(const Operator<Real>& A, const Flat<const Real>& b, bool complex,
+nb::dict run(const Operator<Real>& A, const Flat<const Real>& b, bool complex,
               const Penalty<Real>& penalty, const std::string& fit_name, double fit_value,
               const nb::dict& given) {
-  const Fit fit = fit_name.empty() ? Fit{} : make_fit(fit_name, fit_value);
-  Options options = options_of(given);
-  SignalWatch watch;
-  if (nb::cast<bool>(given["watch_signals"])) options.cancel = std::ref(watch);
-  std::optional<nb::gil_scoped_release> unlocked(std::in_place);
-  auto result = recover(A, {view(b), field_of(complex)}, penalty, fit, options);
-  unlocked.reset();
-  return nb::make_tuple(to_python(std::move(result)), watch.raised);
+  Result<Real> result;
+  const auto interruption = run_solve(given, [&](const Options& options) {
+    result = recover(A, {view(b), field_of(complex)}, penalty, fit_of(fit_name, fit_value), options);
+  });
+  return result_fields(result, interruption);
+}
+
+template <class Real>
+nb::dict run_reweighted(const Operator<Real>& A, const Flat<const Real>& b, bool complex,
+              const Penalty<Real>& penalty, const std::string& fit_name, double fit_value,
+              const nb::dict& given) {
+  const Reweighting reweighting = {nb::cast<Index>(given["rounds"]), nb::cast<std::optional<double>>(given["epsilon"])};
+  Reweighted<Real> result;
+  const auto interruption = run_solve(given, [&](const Options& options) {
+    result = reweighted(A, {view(b), field_of(complex)}, penalty, fit_of(fit_name, fit_value), options, reweighting);
+  });
+  nb::dict fields = result_fields<Real>(result, interruption);
+  fields["weights"] = to_numpy(std::move(result.weights));
+  fields["rounds"] = result.rounds;
+  return fields;
 }
 
 template <class Real>
@@ -171,7 +67,13 @@ void bind_recover(nb::module_& module) {
   });
   module.def("debias", run_debias<Real>, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
              nb::arg().none(), nb::arg(), nb::arg());
+  module.def("group_l1", [](const Flat<const Index>& groups, nb::handle weights) {
+    return group_l1<Real>({view(groups).begin(), view(groups).end()}, values_of(weights));
+  });
+  module.def("nuclear", [](const std::vector<Index>& shape) { return nuclear<Real>(Shape(shape)); });
+  module.def("squared_l2", squared_l2<Real>);
   module.def("recover", run<Real>);
+  module.def("reweighted", run_reweighted<Real>);
 }
 
 template void bind_recover<float>(nb::module_&);

@@ -6,12 +6,14 @@
 optimal [0. 0. 1.]
 """
 
-from . import _core, ops, problems
+from . import _core, functions, ops, problems
 from ._debias import debias
+from ._function import Function
 from ._operator import Operator
-from ._penalties import L1, TV, Penalty
-from ._recover import recover
-from ._result import ConvergenceWarning, Progress, Result, Status
+from ._penalties import L1, TV, GroupL1, Nuclear, Penalty, SquaredL2
+from ._recover import recover, reweighted
+from ._result import ConicResult, ConvergenceWarning, Progress, Result, Reweighted, Status
+from ._templates import Constraint, conic, minimize
 
 __version__ = _core.version
 
@@ -20,6 +22,7 @@ __all__ = [
     "TV",
     "ConvergenceWarning",
     "Operator",
+"ConicResult","Constraint","Function","GroupL1","Nuclear","Reweighted","SquaredL2","conic","functions","minimize","reweighted",
     "Penalty",
     "Progress",
     "Result",

@@ -85,5 +85,18 @@ def as_values(
     array = as_numbers(value, name)
     if not (scalar and array.ndim == 0) and not conforms(array.shape, shape):
         raise ValueError(f"{name} has shape {array.shape}, but must have shape {shape}")
-    is_complex = np.iscomplexobj(array)
-    return Precision.DOUBLE.flatten(array, is_complex), is_complex
+    return any_values(array, name)
+
+
+def any_values(value: ArrayLike, name: str) -> tuple[Array, bool]:
+    """The same of any shape."""
+    array = as_numbers(value, name)
+    return Precision.DOUBLE.flatten(array, np.iscomplexobj(array)), np.iscomplexobj(array)
+
+
+def as_labels(groups: ArrayLike) -> Array:
+    """Labels of any kind, as the ranks 0, 1, ... of the distinct ones."""
+    labels = np.asarray(groups).reshape(-1)
+    if labels.dtype.kind == "f" and np.isnan(labels).any():
+        raise ValueError(f"groups[{np.isnan(labels).argmax()}] is NaN; every entry needs a label")
+    return np.unique(labels, return_inverse=True)[1].astype(np.int64)

@@ -8,10 +8,11 @@ import numbers
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Precision, Shape, ShapeLike, as_shape, as_values
+from ._arrays import Precision, Shape, ShapeLike, any_values, as_labels, as_shape, as_values, conforms
 from ._operator import as_operator
 
 
@@ -23,6 +24,10 @@ class Penalty(abc.ABC):
     @abc.abstractmethod
     def _native(self, precision: Precision, shape: Shape) -> _core.Penalty:
         """The compiled penalty for an x of that shape."""
+
+    def _transform(self) -> Any:
+        """That of an `L1`, or None."""
+        return None
 
     def __add__(self, other: Penalty) -> Penalty:
         return _Sum(self, other) if isinstance(other, Penalty) else NotImplemented
@@ -61,6 +66,9 @@ class L1(Penalty):
         values = as_values(weights, W.output_shape, "weights")
         return precision.backend.analysis(W._native(precision), values)
 
+    def _transform(self) -> Any:
+        return self.transform
+
 
 @dataclass(frozen=True)
 class TV(Penalty):
@@ -76,6 +84,45 @@ class TV(Penalty):
     def _native(self, precision: Precision, shape: Shape) -> _core.Penalty:
         lengths = shape if self.shape is None else as_shape(self.shape)
         return precision.backend.tv(lengths, bool(self.isotropic))
+
+
+@dataclass(frozen=True, eq=False)
+class GroupL1(Penalty):
+    """The sum over groups of the Euclidean length of the group, times its weight.
+
+    `groups` has a label for each entry of x: numbers or strings. `weights` is one number, or one
+    for each group in the order of `numpy.unique(groups)`.
+    """
+
+    groups: ArrayLike
+    weights: ArrayLike | None = None
+
+    def _native(self, precision: Precision, shape: Shape) -> _core.Penalty:
+        if not conforms(np.shape(self.groups), shape):
+            raise ValueError(f"groups has shape {np.shape(self.groups)}, but x has shape {shape}")
+        weights = any_values(1.0 if self.weights is None else self.weights, "weights")
+        return precision.backend.group_l1(as_labels(self.groups), weights)
+
+
+@dataclass(frozen=True)
+class Nuclear(Penalty):
+    """The sum of the singular values of x as a matrix; `shape` is by default that of x."""
+
+    shape: ShapeLike | None = None
+
+    def _native(self, precision: Precision, shape: Shape) -> _core.Penalty:
+        lengths = shape if self.shape is None else as_shape(self.shape)
+        if len(lengths) != 2:
+            raise ValueError(f"Nuclear needs a shape with two axes, not {lengths}; give it one")
+        return precision.backend.nuclear(lengths)
+
+
+@dataclass(frozen=True)
+class SquaredL2(Penalty):
+    """Half the squared Euclidean norm."""
+
+    def _native(self, precision: Precision, shape: Shape) -> _core.Penalty:
+        return precision.backend.squared_l2()
 
 
 @dataclass(frozen=True)
@@ -97,6 +144,9 @@ class _Multiple(Penalty):
 
     def _native(self, precision: Precision, shape: Shape) -> _core.Penalty:
         return self.penalty._native(precision, shape).times(self.factor)
+
+    def _transform(self) -> Any:
+        return self.penalty._transform()
 
     def __repr__(self) -> str:
         return f"{self.factor} * {self.penalty!r}"

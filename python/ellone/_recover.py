@@ -1,29 +1,22 @@
-"""`recover`: its arguments go to the compiled solver, and its answer comes back."""
+"""`recover` and `reweighted`: arguments go to the compiled solver, and its answer comes back."""
 
 from __future__ import annotations
 
-import numbers
-import threading
-import warnings
-from collections.abc import Callable, Mapping
+import operator as operators
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, Precision, Shape, as_numbers, as_values, conforms
-from ._operator import as_operator
+from ._operator import Operator, as_operator
 from ._penalties import L1, Penalty
-from ._result import HISTORY_DTYPE, ConvergenceWarning, Progress, Result, Status
+from ._result import Result, Reweighted
+from ._solve import Callback, Controls, one_fit
 
 _PLAIN_L1 = L1()
-
-_ADVICE = {
-    Status.uncertified: "the method stopped by its own rule, before a proof",
-    Status.call_limit: "raise max_calls or tol, or go on from this result with warm_start",
-    Status.precision_limit: "rounding errors keep the gap above tol; raise tol or use float64",
-    Status.infeasible: "no x meets the constraints, and x is the closest fit",
-}
+_FITS = ("eps", "noise", "lam", "lam_ratio", "tau", "delta")
 
 
 def recover(
@@ -36,6 +29,7 @@ def recover(
     lam: float | None = None,
     lam_ratio: float | None = None,
     tau: float | None = None,
+    delta: float | None = None,
     method: str = "auto",
     tol: float = 1e-4,
     real: bool = False,
@@ -44,14 +38,14 @@ def recover(
     max_calls: int | None = None,
     max_seconds: float | None = None,
     threads: int | None = None,
-    callback: Callable[[Progress], object] | None = None,
+    callback: Callback | None = None,
     verbose: bool = False,
     stop: str = "certificate",
     options: Mapping[str, Any] | None = None,
 ) -> Result:
     """Find the x of least penalty R(x) that fits the measurements b, and prove it.
 
-    Give at most one of eps, noise, lam, lam_ratio and tau. With none, A x = b.
+    Give at most one of eps, noise, lam, lam_ratio, tau and delta. With none, A x = b.
 
     Args:
         A: An array, a SciPy sparse matrix, or an ellone, SciPy or PyLops operator.
@@ -62,6 +56,8 @@ def recover(
         lam: Minimise |A x - b|**2 / 2 + lam * R(x).
         lam_ratio: The same with this share of the least lam at which R(x) = 0.
         tau: Minimise |A x - b|**2 / 2 such that R(x) <= tau.
+        delta: Minimise R(x) such that max(abs(A.H @ (A x - b))) <= delta: the Dantzig selector.
+            With `Nuclear` in R, the largest singular value takes the place of the maximum.
         method: "auto", or a paper's method by name.
         tol: The relative duality gap to prove.
         real: Ask for a real x from complex data.
@@ -79,92 +75,85 @@ def recover(
         ValueError, TypeError: For bad input, naming the argument.
         KeyboardInterrupt: On Ctrl-C. Its attribute `result` holds the best point so far.
     """
-    operator = as_operator(A)
+    fit = dict(zip(_FITS, (eps, noise, lam, lam_ratio, tau, delta), strict=True))
+    controls = Controls(
+        method, tol, real, max_calls, max_seconds, threads, callback, verbose, stop, options
+    )
+    precision, arguments = _native(A, b, penalty, fit, bounds, warm_start, controls)
+    return controls.result(Result, precision.backend.recover(*arguments), precision, depth=1)
+
+
+def reweighted(
+    A: Any,
+    b: ArrayLike,
+    penalty: Penalty = _PLAIN_L1,
+    *,
+    rounds: int = 4,
+    epsilon: float | None = None,
+    bounds: tuple[ArrayLike | None, ArrayLike | None] | None = None,
+    warm_start: Result | ArrayLike | None = None,
+    **keywords: Any,
+) -> Reweighted:
+    """Iteratively reweighted l1, which finds sparser answers than l1 from fewer measurements.
+
+    After a first solve, each of up to `rounds` more multiplies the weight of coefficient c by
+    epsilon / (abs(c) + epsilon), with c from the solve before. By default epsilon is the size of
+    the coefficient of rank m / (4 log(n / m)) in the first solve. The penalty is one `L1`, with or
+    without a transform. The other keywords are those of `recover`, but for tau; calls, time and
+    limits cover all solves.
+    """
+    fit = {name: keywords.pop(name, None) for name in _FITS}
+    controls = Controls(**keywords)
+    precision, arguments = _native(A, b, penalty, fit, bounds, warm_start, controls)
+    size = None if epsilon is None else float(epsilon)
+    arguments[-1].update(rounds=operators.index(rounds), epsilon=size)
+    fields = precision.backend.reweighted(*arguments)
+    transform = penalty._transform()
+    shape = fields["x_shape"] if transform is None else as_operator(transform).output_shape
+    fields["weights"] = fields["weights"].reshape(shape)
+    return controls.result(Reweighted, fields, precision, depth=1)
+
+
+def checked_data(operator: Operator, b: ArrayLike) -> Array:
     data = as_numbers(b, "b")
     if not conforms(data.shape, operator.output_shape):
         raise ValueError(
             f"b has shape {data.shape}, but A has {operator.shape[0]} rows and gives shape "
             f"{operator.output_shape}"
         )
+    return data
+
+
+def _native(
+    A: Any,
+    b: ArrayLike,
+    penalty: Penalty,
+    fits: dict[str, Any],
+    bounds: Any,
+    warm_start: Result | ArrayLike | None,
+    controls: Controls,
+) -> tuple[Precision, tuple[Any, ...]]:
+    operator = as_operator(A)
+    data = checked_data(operator, b)
     if not isinstance(penalty, Penalty):
         hint = "call it" if isinstance(penalty, type) else "give the fit by name"
         raise TypeError(f"penalty must be one such as L1(), not {penalty!r}; {hint}")
-    fit = _one_fit({"eps": eps, "noise": noise, "lam": lam, "lam_ratio": lam_ratio, "tau": tau})
-    settings = {
-        "method": method,
-        "tol": tol,
-        "real": real,
-        "max_calls": max_calls,
-        "max_seconds": max_seconds,
-        "threads": threads,
-        "verbose": bool(verbose),
-        "stop": stop,
-    }
+    fit = one_fit(fits)
     shape = operator.input_shape
     precision = operator._precision_with(data)
     is_complex = np.iscomplexobj(data)
-    fields, interruption = precision.backend.recover(
+    return precision, (
         operator._native(precision),
         precision.flatten(data, is_complex),
         is_complex,
         penalty._native(precision, shape),
         *fit,
         {
-            "settings": _settings(settings),
-            "options": _settings({} if options is None else options),
+            **controls.native(precision, shape),
             **_bounds(bounds, shape),
-            **_warm_start(warm_start, shape, operator.output_shape),
-            "callback": _callback(callback, precision, shape),
-            "watch_signals": threading.current_thread() is threading.main_thread(),
+            **_warm_start(warm_start, shape, shape if fit[0] == "delta" else operator.output_shape),
         },
     )
-    fields["x"] = precision.unflatten(fields["x"], shape)
-    fields["dual"] = precision.unflatten(fields["dual"], operator.output_shape)
-    fields["status"] = Status(fields["status"])
-    fields["history"] = np.array(fields["history"], HISTORY_DTYPE).view(np.recarray)
-    result = Result(**fields)
-    if interruption is not None:
-        interruption.result = result  # type: ignore[attr-defined]
-        raise interruption
-
-    asked_for = {
-        Status.call_limit: max_calls is not None,
-        Status.uncertified: stop == "paper" or bool(options),
-    }
-    if result.status in _ADVICE and not asked_for.get(result.status):
-        message = f"{result.status} (gap {result.gap:.1e}): {_ADVICE[result.status]}"
-        warnings.warn(message, ConvergenceWarning, stacklevel=2)
-    return result
-
-
-def _one_fit(fits: dict[str, Any]) -> tuple[str, float]:
-    given = _settings(fits)
-    if len(given) > 1:
-        raise ValueError(f"give one fit argument, not {' and '.join(given)}")
-    name, value = next(iter(given.items()), ("", 0.0))
-    if not isinstance(value, float):
-        raise TypeError(f"{name} must be a number, not {fits[name]!r}")
-    return name, float(value)
-
-
-def _settings(given: Mapping[str, Any]) -> dict[str, Any]:
-    """Those that are not None, as plain Python values. The compiled side checks their ranges."""
-    if not isinstance(given, Mapping):
-        raise TypeError(f"options must be a dict, not {type(given).__name__}")
-    plain: dict[str, Any] = {}
-    for name, held in given.items():
-        value = (
-            held.item() if isinstance(held, np.generic | np.ndarray) and held.size == 1 else held
-        )
-        if isinstance(value, bool | str):
-            plain[str(name)] = value
-        elif isinstance(value, numbers.Real):
-            plain[str(name)] = float(value)
-        elif isinstance(value, np.ndarray | list):
-            plain[str(name)] = as_values(value, np.shape(value), name)
-        elif value is not None:
-            raise TypeError(f"{name} must be a real number, a flag or a word, not {value!r}")
-    return plain
 
 
 def _bounds(bounds: Any, shape: Shape) -> dict[str, Any]:
@@ -188,25 +177,3 @@ def _warm_start(
         "warm_x": as_values(x, shape, "warm_start", scalar=False),
         "warm_dual": as_values(dual, dual_shape, "warm_start's dual", scalar=False),
     }
-
-
-def _callback(
-    callback: Callable[[Progress], object] | None, precision: Precision, shape: Shape
-) -> Callable[..., bool] | None:
-    if callback is None:
-        return None
-    if not callable(callback):
-        raise TypeError(f"callback must be a function, not {callback!r}")
-
-    def call(
-        record: tuple[int, int, float, float, float, float], fetch: Callable[[], Array | None]
-    ) -> bool:
-        def point() -> Array:
-            flat = fetch()
-            if flat is None:
-                raise RuntimeError("a Progress has its x only while the callback runs")
-            return precision.unflatten(flat.astype(precision.dtype(), copy=False), shape)
-
-        return bool(callback(Progress(*record, point)))
-
-    return call

@@ -46,7 +46,8 @@ class Result:
 
     Attributes:
         x: The best point, in the operator's input shape.
-        dual: The y that gives `lower_bound`, in the operator's output shape.
+        dual: The y that gives `lower_bound`, in the operator's output shape, or with delta in
+            the shape of x.
         gap: (objective - lower_bound) / objective, or more while x breaks its constraint by more
             than tol.
         lower_bound: No x that meets the constraints has a smaller objective.
@@ -68,6 +69,24 @@ class Result:
     method: str
     seconds: float
     history: np.recarray[Any, Any] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Reweighted(Result):
+    """The last solve of `reweighted`, with its weights, and how many came after the first."""
+
+    weights: Array = field(repr=False)
+    rounds: int
+
+
+@dataclass(frozen=True, eq=False)
+class ConicResult(Result):
+    """`duals` has each constraint's multiplier, for the Lagrangian objective - <dual, A x + b>.
+
+    `dual` holds the same numbers in one array, and `residual_norm` is the distance from the sets.
+    """
+
+    duals: list[Array] = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,12 +14,16 @@ from numpy.typing import ArrayLike
 from . import _core, ops
 from ._arrays import Array, Precision, ShapeLike, as_numbers, conforms
 from ._operator import Operator
+from ._recover import checked_data
+from ._solve import one_fit
 
 __all__ = [
     "Instance",
+    "KnownSolution",
     "dynamic_range_signal",
     "gaussian_matrix",
     "gaussian_spikes",
+    "known_solution",
     "measure",
     "partial_dct",
     "partial_dft",
@@ -136,3 +140,36 @@ def standard(n: int = 262_144, decibels: float = 100, *, seed: int = 0) -> Insta
     rows = random_rows(n, n // 8, seed=seed)
     A, x = ops.dct(n)[rows], dynamic_range_signal(n, n // 40, decibels, seed=seed)
     return Instance(A, x, measure(A, x, sigma2=0.1, seed=seed), rows, 0.1)
+
+
+class KnownSolution(NamedTuple):
+    A: Operator
+    b: Array
+    x: Array
+    dual: Array
+    scales: Array
+
+
+def known_solution(
+    A: Any, b: ArrayLike, *, eps: float | None = None, delta: float | None = None, mu: float = 0
+) -> KnownSolution:
+    """A problem near the given one, whose solution x and dual are known to rounding.
+
+    It is basis pursuit, or with eps the LASSO, or with delta the Dantzig selector, for the penalty
+    `L1() + mu * SquaredL2()`. The new A is the given one with its columns times `scales`.
+    """
+    sensing, double = ops.matrix(A), Precision.DOUBLE
+    data = checked_data(sensing, b)
+    is_complex = np.iscomplexobj(data)
+    fit = one_fit({"eps": eps, "delta": delta})
+    new_b, x, dual, scales = _core.problems.known_solution(
+        sensing._native(double), double.flatten(data, is_complex), is_complex, *fit, float(mu)
+    )
+    scales = scales.reshape(sensing.input_shape)
+    return KnownSolution(
+        sensing @ ops.diagonal(scales),
+        double.unflatten(new_b, sensing.output_shape),
+        double.unflatten(x, sensing.input_shape),
+        double.unflatten(dual, sensing.output_shape if delta is None else sensing.input_shape),
+        scales,
+    )

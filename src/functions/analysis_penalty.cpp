@@ -1,6 +1,5 @@
 #include "functions/analysis_penalty.hpp"
 
-#include "core/require.hpp"
 #include "ellone/operators/algebra.hpp"
 #include "ellone/operators/basic.hpp"
 #include "ellone/operators/transforms.hpp"
@@ -10,39 +9,29 @@
 namespace ellone {
 namespace {
 
-// The numbers of one group.
-template <class T>
-struct Group {
-  template <class Visit>
-  void for_each(const Visit& visit) const {
-    for (Index plane = 0; plane < planes; ++plane) {
-      for (Index part = 0; part < parts; ++part) visit(first[plane * plane_size + part]);
-    }
-  }
-
-  double length() const {
-    double squares = 0;
-    for_each([&](double value) { squares += value * value; });
-    return std::sqrt(squares);
-  }
-
-  T* first;
-  Index planes;
-  Index plane_size;
-  Index parts;
-};
-
 template <class Real>
 Operator<Real> transform_of(const PenaltyTerm<Real>& term, const Space& space) {
   const Shape& shape = term.shape.value_or(space.shape);
-  auto W =
-      term.total_variation ? gradient<Real>(shape) : term.transform.value_or(identity<Real>(shape));
+  const bool is_tv = term.kind == TermKind::total_variation;
+  auto W = is_tv ? gradient<Real>(shape) : term.transform.value_or(identity<Real>(shape));
   if (!conforms(W.domain().shape, space.shape)) {
-    reject("the penalty's {} takes shape {}, but x has shape {}",
-           term.total_variation ? "TV" : "transform", to_string(W.domain().shape),
-           to_string(space.shape));
+    const char* name = term.kind == TermKind::nuclear ? "nuclear norm" : "transform";
+    reject("the penalty's {} takes shape {}, but x has shape {}", is_tv ? "TV" : name,
+           to_string(W.domain().shape), to_string(space.shape));
   }
   return space.is_complex() ? on_complex(W) : on_real(W);
+}
+
+template <class Real>
+SharedNorm<Real> norm_of(const PenaltyTerm<Real>& term, const Space& range, double unit) {
+  Values weights = *term.weights;
+  for (double& w : weights.reals) w *= term.factor / unit;
+  if (term.kind == TermKind::groups) return group_l2_norm<Real>(*term.groups, weights);
+  if (term.kind == TermKind::nuclear) return nuclear_norm<Real>(term.shape, weights.reals[0]);
+  if (term.isotropic && range.shape[0] > 1) return planes_norm<Real>(range.shape[0], weights.reals[0]);
+  require(weights.size() == 1 || weights.size() == range.size(),
+          "weights has {} entries, but the penalty has {}", weights.size(), range.size());
+  return l1_norm<Real>(weights);
 }
 
 // One operator's output as a flat real vector, so that any can be stacked.
@@ -63,110 +52,135 @@ class AsReals final : public LinearMap<Real> {
   Operator<Real> W_;
 };
 
+// How much x gains from being an output of this term's own prox: exact zeros, or an exact rank.
+template <class Real>
+int directness(const PenaltyTerm<Real>& term, bool has_bounds) {
+  if (term.is_plain()) return 1;
+  if (has_bounds) return 0;
+  return term.kind == TermKind::nuclear ? 3 : term.kind == TermKind::groups ? 2 : 0;
+}
+
 }  // namespace
 
 template <class Real>
 AnalysisPenalty<Real>::AnalysisPenalty(const Penalty<Real>& penalty, const Space& space,
-                                       Workspace& workspace)
-    : threads_(workspace.threads()) {
-  for (const auto& term : PenaltyTerm<Real>::of(penalty)) add_term(*term, space, workspace);
+                                       double x_unit, bool has_bounds, Workspace& workspace)
+    : workspace_(workspace) {
+  std::vector<PenaltyTerm<Real>> norms;
+  int most_direct = 0;
+  for (const auto& term : PenaltyTerm<Real>::of(penalty)) {
+    if (term->kind == TermKind::squares) {
+      q_ += term->factor * x_unit;
+      continue;
+    }
+    if (const int rank = directness(*term, has_bounds); rank > most_direct) {
+      most_direct = rank;
+      direct_ = std::ssize(norms);
+    }
+    norms.push_back(*term);
+  }
+  if (direct_ < 0 && (q_ > 0 || norms.empty())) {
+    direct_ = std::ssize(norms);
+    norms.push_back({.factor = 0});
+  }
+  for (const auto& term : norms) add_term(term, space);
+
+  unit_ += q_ / std::sqrt(space.size());  // the slope of the square at a typical entry
   if (unit_ == 0) unit_ = 1;
+  q_ /= unit_;
   std::vector<Operator<Real>> blocks;
   for (std::size_t k = 0; k < terms_.size(); ++k) {
-    for (const double w : unscaled_weights_[k]) terms_[k].weights.values.push_back(Real(w / unit_));
-    blocks.push_back(make_operator<AsReals<Real>>(terms_[k].W, space));
+    Term& term = terms_[k];
+    term.norm = norm_of(norms[k], term.W.range(), unit_);
+    term.norm->check(term.W.range());
+    term.weight /= unit_;
+    blocks.push_back(make_operator<AsReals<Real>>(term.W, space));
   }
-  unscaled_weights_.clear();
   K_ = vstack(blocks);
 }
 
 template <class Real>
-void AnalysisPenalty<Real>::add_term(const PenaltyTerm<Real>& term, const Space& space,
-                                     Workspace& workspace) {
+void AnalysisPenalty<Real>::add_term(const PenaltyTerm<Real>& term, const Space& space) {
   const Operator<Real> W = transform_of(term, space);
-  std::vector<double> weights = term.weights->reals;
-  require(weights.size() == 1 || std::ssize(weights) == W.range().size(),
-          "weights has {} entries, but the penalty has {}", weights.size(), W.range().size());
+  const std::vector<double>& weights = term.weights->reals;
   require(first_non_finite<double>(weights) < 0,
-          "weights must be finite in a penalty with a transform or TV");
+          "weights must be finite in any penalty but a plain l1 norm");
   double mean = 0;
-  for (double& w : weights) mean += (w *= term.factor) / static_cast<double>(weights.size());
+  for (const double w : weights) mean += w * term.factor / static_cast<double>(weights.size());
 
+  const bool is_gradient = term.kind == TermKind::total_variation;
   const Structure& known = W.structure();
   double frame_bound = known.column_gram;
-  if (frame_bound == 0 && !term.total_variation) {
-    const Probe found = probe(adjoint(W), known.opaque, workspace);
+  if (frame_bound == 0 && !is_gradient) {
+    const Probe found = probe(adjoint(W), known.opaque, workspace_);
     if (found.tight) frame_bound = found.norm * found.norm;
   }
   double norm = frame_bound > 0 ? std::sqrt(frame_bound) : known.norm_bound;
-  if (frame_bound == 0 && !term.total_variation) {
-    norm = std::min(norm, 1.02 * estimate_norm(W, 1e-3, workspace));
+  if (frame_bound == 0 && !is_gradient) {
+    norm = std::min(norm, 1.02 * estimate_norm(W, 1e-3, workspace_));
   }
   norm_ = std::hypot(norm_, norm);
   unit_ += mean * norm;
 
   terms_.push_back(
       {.W = W,
-       .planes = term.isotropic ? W.range().shape[0] : 1,
        .first = terms_.empty() ? 0 : terms_.back().first + terms_.back().W.range().real_size(),
+       .W_norm = norm,
        .frame_bound = frame_bound,
-       .is_gradient = term.total_variation,
-       .has_zero_weights = std::find(weights.begin(), weights.end(), 0) != weights.end()});
-  unscaled_weights_.push_back(std::move(weights));
-}
-
-// The sum of body(group, its weight).
-template <class Real>
-template <class T, class Body>
-auto AnalysisPenalty<Real>::sum_groups(View<T> stacked, const Body& body) const {
-  decltype(body(Group<T>{}, 0.0)) total{};
-  for (const Term& term : terms_) {
-    const Index parts = width(term.W.range().field);
-    const Index groups = term.W.range().size() / term.planes;
-    total += sum_tiles(threads_, groups, [&](Tile tile) {
-      decltype(total) sum{};
-      for (Index i = tile.first; i < tile.first + tile.count; ++i) {
-        sum += body(Group<T>{&stacked[term.first + i * parts], term.planes, groups * parts, parts},
-                    term.weights[i]);
-      }
-      return sum;
-    });
-  }
-  return total;
+       .weight = mean,
+       .is_gradient = is_gradient});
 }
 
 template <class Real>
-double AnalysisPenalty<Real>::value(In x, Workspace& workspace) const {
-  const auto coefficients = workspace.borrow<Real>(size());
-  K_->apply(x, coefficients, workspace);
-  return sum_groups(In(coefficients),
-                    [](const auto& group, double w) { return w * group.length(); });
+double AnalysisPenalty<Real>::value(In x) const {
+  const auto coefficients = workspace_.borrow<Real>(size());
+  K_->apply(x, coefficients, workspace_);
+  double sum = 0;
+  for (const Term& term : terms_) sum += value(term, term.of(In(coefficients)));
+  return sum;
+}
+
+template <class Real>
+double AnalysisPenalty<Real>::value(const Term& term, In Wx) const {
+  const double norm = term.norm->value(Wx, context(term));
+  if (&term != direct() || q_ == 0) return norm;
+  return norm + q_ / 2 * math_of<Real>(context(term)).dot(Wx, Wx);
+}
+
+template <class Real>
+void AnalysisPenalty<Real>::prox(const Term& term, In u, double t, Out Wx) const {
+  term.norm->prox(u, t, Wx, context(term));
+  if (&term == direct() && q_ > 0) math_of<Real>(context(term)).scale(Wx, 1 / (1 + t * q_), Wx);
 }
 
 template <class Real>
 Smoothed AnalysisPenalty<Real>::smooth(Out coefficients, double mu) const {
-  return sum_groups(coefficients, [mu](const auto& group, double w) {
-    const double length = group.length();
-    const double factor = length > mu * w ? w / length : 1 / mu;
-    group.for_each([&](Real& value) { value = static_cast<Real>(factor * value); });
-    const double product = factor * length * length;
-    return Smoothed{w * length, product * (1 - mu * factor / 2), w * length - product};
-  });
+  const VectorMath<Real> math(workspace_.threads());
+  Smoothed sum;
+  for (const Term& term : terms_) {
+    const Out Wx = term.of(coefficients);
+    const auto clipped = scratch_like<Real>(Wx, context(term));
+    term.norm->project(Wx, mu, clipped, context(term));
+    const double penalty = term.norm->value(Wx, context(term));
+    const double product = math.dot(clipped, Wx) / mu;
+    sum += {penalty, product - math.dot(clipped, clipped) / (2 * mu), penalty - product};
+    math.scale(Wx, 1 / mu, clipped);
+  }
+  return sum;
 }
 
 template <class Real>
 double AnalysisPenalty<Real>::polar(In u) const {
-  return sum_groups(
-             u, [](const auto& group, double w) { return Largest{w > 0 ? group.length() / w : 0}; })
-      .value;
+  double most = 0;
+  for (const Term& term : terms_) most = std::max(most, term.norm->polar(term.of(u), context(term)));
+  return most;
 }
 
 template <class Real>
 void AnalysisPenalty<Real>::zero_unpenalised(Out u) const {
-  sum_groups(u, [](const auto& group, double w) {
-    if (w == 0) group.for_each([](Real& value) { value = 0; });
-    return 0;
-  });
+  for (const Term& term : terms_) {
+    if (term.norm->has_zero_weights()) term.norm->zero_unpenalised(term.of(u), context(term));
+  }
 }
 
 template class AnalysisPenalty<float>;

@@ -1,10 +1,11 @@
-// R(x) = the sum over terms of weighted lengths of groups of W x. A group is one entry, or for
-// isotropic total variation the differences along all axes at one point. K stacks the terms' W.
+// Any penalty but a plain l1 norm: R(x) = the sum over terms of a norm of W x, plus q |x|^2 / 2.
+// K stacks the terms' W.
 #pragma once
 
 #include <optional>
 
 #include "ellone/functions/penalty.hpp"
+#include "functions/norm.hpp"
 #include "functions/weighted_l1.hpp"
 
 namespace ellone {
@@ -17,12 +18,12 @@ class AnalysisPenalty {
 
   struct Term {
     Operator<Real> W;
-    PerEntry<Real> weights;  // one a group
-    Index planes;            // a group has one entry in each of so many equal parts of W x
-    Index first;             // where W x starts in K x
-    double frame_bound;      // c if Wᴴ W = c I, else 0
+    SharedNorm<Real> norm;
+    Index first;         // where W x starts in K x
+    double W_norm;       // at least |W|
+    double frame_bound;  // c if Wᴴ W = c I, else 0
+    double weight;       // the mean
     bool is_gradient;
-    bool has_zero_weights;
 
     template <class T>
     View<T> of(View<T> stacked) const {
@@ -30,34 +31,57 @@ class AnalysisPenalty {
     }
   };
 
-  // Checks the terms against the space of x, and divides the weights by unit().
-  AnalysisPenalty(const Penalty<Real>& penalty, const Space& space, Workspace& workspace);
+  // Checks the terms against the space of x. R(x) is the user's penalty of x_unit x, over
+  // unit() x_unit.
+  AnalysisPenalty(const Penalty<Real>& penalty, const Space& space, double x_unit, bool has_bounds,
+                  Workspace& workspace);
 
   double unit() const { return unit_; }
   const std::vector<Term>& terms() const { return terms_; }
+  // A term of x itself whose prox combines with the square and the bounds, or null. There is one if
+  // q is positive.
+  const Term* direct() const { return direct_ < 0 ? nullptr : &terms_[direct_]; }
+  double q() const { return q_; }
+  // Whether it is known that only x = 0 has R(x) = 0.
+  bool is_definite() const {
+    return q_ > 0 || has_definite_norm();
+  }
+  bool has_definite_norm() const {
+    return std::any_of(terms_.begin(), terms_.end(), [](const Term& term) {
+      return term.frame_bound > 0 && !term.norm->has_zero_weights();
+    });
+  }
+  AnalysisPenalty without_square() const {
+    AnalysisPenalty norms = *this;
+    norms.q_ = 0;
+    return norms;
+  }
   const Operator<Real>& K() const { return *K_; }
   Index size() const { return K_->range().real_size(); }
   // At least |K|.
   double norm() const { return norm_; }
+  Context context(const Term& term) const { return {term.W.range(), workspace_}; }
 
-  double value(In x, Workspace& workspace) const;
-  // Replaces K x by the u for which Kᴴ u is the gradient of the envelope.
+  double value(In x) const;
+  // One term of its own W x, with the square if it is the direct one.
+  double value(const Term& term, In Wx) const;
+  void prox(const Term& term, In u, double t, Out Wx) const;
+  // Replaces K x by the u for which Kᴴ u is the gradient of the envelope. For q = 0.
   Smoothed smooth(Out coefficients, double mu) const;
-  // The largest length of a group over its weight, among positive weights.
+  // The largest of the terms' dual norms.
   double polar(In u) const;
   void zero_unpenalised(Out u) const;
 
  private:
-  void add_term(const PenaltyTerm<Real>& term, const Space& space, Workspace& workspace);
-  template <class T, class Body>
-  auto sum_groups(View<T> stacked, const Body& body) const;
+  void add_term(const PenaltyTerm<Real>& term, const Space& space);
 
+  Workspace& workspace_;
   std::vector<Term> terms_;
-  std::vector<std::vector<double>> unscaled_weights_;
   std::optional<Operator<Real>> K_;
+  Index direct_ = -1;
+  double q_ = 0;
   double norm_ = 0;
   double unit_ = 0;
-  int threads_;
 };
 
 }  // namespace ellone

@@ -43,11 +43,25 @@ Penalty<Real> l1(const Operator<Real>& W, Values weights) {
 
 template <class Real>
 Penalty<Real> tv(const std::optional<Shape>& shape, bool isotropic) {
-  return PenaltyTerm<Real>{.weights = std::make_shared<const Values>(1.0),
-                           .total_variation = true,
-                           .isotropic = isotropic,
-                           .shape = shape}
-      .alone();
+  return PenaltyTerm<Real>{.kind = TermKind::total_variation, .isotropic = isotropic, .shape = shape}.alone();
+}
+
+template <class Real>
+Penalty<Real> group_l1(std::vector<Index> groups, Values weights) {
+  PenaltyTerm<Real> term = *PenaltyTerm<Real>::of(l1<Real>(std::move(weights))).front();
+  term.kind = TermKind::groups;
+  term.groups = std::make_shared<const std::vector<Index>>(std::move(groups));
+  return term.alone();
+}
+
+template <class Real>
+Penalty<Real> nuclear(const std::optional<Shape>& shape) {
+  return PenaltyTerm<Real>{.kind = TermKind::nuclear, .shape = shape}.alone();
+}
+
+template <class Real>
+Penalty<Real> squared_l2() {
+  return PenaltyTerm<Real>{.kind = TermKind::squares}.alone();
 }
 
 template <class Real>
@@ -75,6 +89,12 @@ template Penalty<float> l1(const Operator<float>&, Values);
 template Penalty<double> l1(const Operator<double>&, Values);
 template Penalty<float> tv(const std::optional<Shape>&, bool);
 template Penalty<double> tv(const std::optional<Shape>&, bool);
+template Penalty<float> group_l1(std::vector<Index>, Values);
+template Penalty<double> group_l1(std::vector<Index>, Values);
+template Penalty<float> nuclear(const std::optional<Shape>&);
+template Penalty<double> nuclear(const std::optional<Shape>&);
+template Penalty<float> squared_l2();
+template Penalty<double> squared_l2();
 template std::vector<double> total_weights(const Penalty<float>&, Index);
 template std::vector<double> total_weights(const Penalty<double>&, Index);
 

@@ -6,16 +6,19 @@
 
 namespace ellone {
 
+enum class TermKind { l1, total_variation, groups, nuclear, squares };
+
 template <class Real>
 struct PenaltyTerm {
+  TermKind kind = TermKind::l1;
   double factor = 1;
-  std::shared_ptr<const Values> weights;
+  std::shared_ptr<const Values> weights = std::make_shared<const Values>(1.0);
   std::optional<Operator<Real>> transform;
-  bool total_variation = false;
+  std::shared_ptr<const std::vector<Index>> groups;
   bool isotropic = false;
-  std::optional<Shape> shape;  // of the total variation
+  std::optional<Shape> shape;  // of the total variation, or of the matrix
 
-  bool is_plain() const { return !transform && !total_variation; }
+  bool is_plain() const { return kind == TermKind::l1 && !transform; }
 
   Penalty<Real> alone() const {
     Penalty<Real> penalty;
@@ -26,11 +29,20 @@ struct PenaltyTerm {
   static const auto& of(const Penalty<Real>& penalty) { return penalty.terms_; }
 };
 
-// Whether no term has a transform.
+// Whether it is a weighted l1 norm of x itself.
 template <class Real>
 bool is_plain(const Penalty<Real>& penalty) {
   const auto& terms = PenaltyTerm<Real>::of(penalty);
   return std::all_of(terms.begin(), terms.end(), [](const auto& term) { return term->is_plain(); });
+}
+
+// The first term of that kind, or null.
+template <class Real>
+const PenaltyTerm<Real>* find_term(const Penalty<Real>& penalty, TermKind kind) {
+  for (const auto& term : PenaltyTerm<Real>::of(penalty)) {
+    if (term->kind == kind) return term.get();
+  }
+  return nullptr;
 }
 
 // The weights of a plain penalty's terms added up: one for every entry, or one for each.

@@ -5,21 +5,9 @@
 #include <complex>
 #include <vector>
 
-#include "core/kernels.hpp"
-#include "core/parallel.hpp"
-#include "ellone/core/space.hpp"
+#include "functions/parts.hpp"
 
 namespace ellone {
-
-// One number for every entry, or one for each.
-template <class Real>
-struct PerEntry {
-  std::vector<Real> values;
-
-  bool uniform() const { return values.size() == 1; }
-  Real operator[](Index i) const { return values[uniform() ? 0 : i]; }
-  const Real* from(Index i) const { return uniform() ? nullptr : &values[i]; }
-};
 
 // How far g is from being a subgradient of a multiple of R.
 struct Polar {
@@ -29,6 +17,10 @@ struct Polar {
   // can match: the sums of |g_i|^2 and of g_i x_i.
   double unpenalised_squares = 0;
   double unpenalised_product = 0;
+  // For an AnalysisPenalty, `value` is that of a part of g, and the conjugate of lam R at s g is at
+  // most s linear + s^2 quadratic / lam: the shares of the bounds and of the square.
+  double linear = 0;
+  double quadratic = 0;
 
   void operator+=(const Polar& other) {
     value = std::max(value, other.value);

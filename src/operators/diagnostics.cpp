@@ -127,6 +127,18 @@ double estimate_norm(const Operator<Real>& A, double tolerance, Workspace& works
   return lanczos(A, false, tolerance, workspace);
 }
 
+template <class Real>
+bool is_self_adjoint(const Operator<Real>& A, Workspace& workspace) {
+  const VectorMath<Real> math(workspace.threads());
+  std::vector<Real> x(A.domain().real_size());
+  std::vector<Real> forth(x.size());
+  std::vector<Real> back(x.size());
+  Random(seed_offset).fill_direction<Real>(x);
+  A.apply(x, forth, workspace);
+  A.adjoint(x, back, workspace);
+  return math.distance(forth, back) <= 1e-5 * math.norm(forth);
+}
+
 // For a y of independent normal entries, (Aᴴ y)_i has the deviation of column i's norm.
 template <class Real>
 std::vector<double> column_scales(const Operator<Real>& A, Workspace& workspace) {
@@ -146,6 +158,24 @@ std::vector<double> column_scales(const Operator<Real>& A, Workspace& workspace)
   for (double& square : squares)
     square = 0 < square && square < 1e-3 * mean ? std::sqrt(square / mean) : 1;
   return squares;
+}
+
+// A complex map has the same moduli in its row i as Aᴴ gives for the real unit vector i.
+template <class Real>
+std::vector<double> exact_column_norms(const Operator<Real>& A, Workspace& workspace) {
+  const Index parts = width(A.domain().field);
+  const bool by_columns = A.domain().real_size() <= A.range().real_size();
+  std::vector<Real> unit((by_columns ? A.domain() : A.range()).real_size());
+  std::vector<Real> line((by_columns ? A.range() : A.domain()).real_size());
+  std::vector<double> norms(A.domain().size());
+  for (Index k = 0; k < std::ssize(unit); k += A.range().is_complex() ? parts : 1) {
+    unit[k] = 1;
+    by_columns ? A.apply(unit, line, workspace) : A.adjoint(unit, line, workspace);
+    unit[k] = 0;
+    for (Index j = 0; j < std::ssize(line); ++j) norms[(by_columns ? k : j) / parts] += double{line[j]} * line[j];
+  }
+  for (double& norm : norms) norm = std::sqrt(norm);
+  return norms;
 }
 
 template <class Real>
@@ -176,6 +206,10 @@ template std::vector<double> column_scales(const Operator<float>&, Workspace&);
 template std::vector<double> column_scales(const Operator<double>&, Workspace&);
 template double estimate_norm(const Operator<float>&, double);
 template double estimate_norm(const Operator<double>&, double);
+template std::vector<double> exact_column_norms(const Operator<float>&, Workspace&);
+template std::vector<double> exact_column_norms(const Operator<double>&, Workspace&);
+template bool is_self_adjoint(const Operator<float>&, Workspace&);
+template bool is_self_adjoint(const Operator<double>&, Workspace&);
 template double check_adjoint(const Operator<float>&, std::uint64_t);
 template double check_adjoint(const Operator<double>&, std::uint64_t);
 

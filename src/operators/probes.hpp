@@ -22,9 +22,17 @@ Probe probe(const Operator<Real>& A, bool test_adjoint, Workspace& workspace,
 template <class Real>
 double estimate_norm(const Operator<Real>& A, double tolerance, Workspace& workspace);
 
+// Whether A x = Aᴴ x for a random x, but for rounding.
+template <class Real>
+bool is_self_adjoint(const Operator<Real>& A, Workspace& workspace);
+
 // For each column, 1, or if it is far shorter than most, about how much. It takes four calls.
 template <class Real>
 std::vector<double> column_scales(const Operator<Real>& A, Workspace& workspace);
+
+// The norm of each column, for as many calls as the shorter side has entries.
+template <class Real>
+std::vector<double> exact_column_norms(const Operator<Real>& A, Workspace& workspace);
 
 // The least of the min(m, n) singular values, from above.
 template <class Real>

@@ -11,16 +11,26 @@ template <class Real>
 Certificate<Real>::Certificate(const Problem<Real>& problem, Units units, double origin_residual)
     : problem_(problem),
       units_(units),
+      data_size_(problem.dantzig && problem.residual_norm(problem.b) > 0 ? problem.residual_norm(problem.b) : problem.b_norm),
       best_x_(problem.n()),
       best_y_(problem.m()),
       unrepaired_y_(problem.m()) {
   problem.R.origin(best_x_);
   problem.math.zero(best_y_);
-  best_score_ = {.penalty = problem.R.value(best_x_), .residual = origin_residual};
-  if (problem.form != Form::level) bound_.value = problem.lam() * best_score_.penalty;  // y = 0
+  best_score_ = stamped({.penalty = problem.penalty(best_x_), .residual = origin_residual});
+  if (problem.form != Form::level && !problem.analysis) {
+    bound_.value = problem.lam() * best_score_.penalty;  // y = 0
+  }
   has_met_constraint_ = violation(best_score_) <= problem.tol;
   latest_x_ = best_x_;
   latest_score_ = best_score_;
+}
+
+// For a score whose point A was last applied to.
+template <class Real>
+Score Certificate<Real>::stamped(Score score) const {
+  if (problem_.dantzig) score.misfit = problem_.dantzig->map.misfit();
+  return score;
 }
 
 template <class Real>
@@ -45,7 +55,7 @@ double Certificate<Real>::violation(Score score) const {
   const double amount = excess(score);
   if (amount == 0) return 0;
   const bool equality = problem_.form == Form::ball && problem_.parameter == 0;
-  return amount / (equality ? problem_.b_norm : problem_.parameter);
+  return amount / (equality ? data_size_ : problem_.parameter);
 }
 
 // What a unit of excess is worth in the objective.
@@ -115,6 +125,7 @@ template <class Real>
 void Certificate<Real>::offer_point(In x, Score score) {
   if (!std::isfinite(objective(score) + score.penalty + score.residual))
     throw Stop{Status::precision_limit};
+  score = stamped(score);
   if (excess(score) == 0 && !score.carried)
     least_feasible_ = std::min(least_feasible_, objective(score));
   if (is_contradicted(bound_)) {
@@ -155,7 +166,7 @@ bool Certificate<Real>::is_contradicted(const Bound& bound) const {
 }
 
 template <class Real>
-auto Certificate<Real>::bound_from(double factor, In y, double y_norm, In g,
+auto Certificate<Real>::bound_from(double factor, In y, double y_norm, double y_size, In g,
                                    const Polar& polar) const -> Bound {
   const auto& R = problem_.R;
   const Form form = problem_.form;
@@ -164,28 +175,33 @@ auto Certificate<Real>::bound_from(double factor, In y, double y_norm, In g,
       4 * problem_.rounding * problem_.spectrum.norm * y_norm / std::sqrt(problem_.n());
   const double needed = polar.value * (1 + problem_.rounding) + g_noise / R.least_positive_weight();
 
+  // Without offset bounds, or with their price at hand, the best scale has a closed form. Otherwise y
+  // comes at its own scale.
+  const bool closed_form = problem_.analysis || !R.has_offset_bounds();
+  const double along = along_b - polar.linear;
   // A y that is orthogonal to b but for rounding proves nothing, however far it is scaled up.
-  if (!R.has_offset_bounds() && along_b <= 100 * problem_.rounding * problem_.b_norm * y_norm)
-    return {};
+  const double noise = problem_.b_norm * y_norm + std::abs(polar.linear);
+  if (closed_form && along <= 100 * problem_.rounding * noise) return {};
 
-  // Without offset bounds the best scale has a closed form. With them, y comes at its own scale.
+  // The bound is s (along - price) - s^2 bend / 2, and lam is s rate under tau.
+  const double tau = problem_.parameter;
+  const double rate = polar.quadratic > 0 ? std::max(needed, std::sqrt(polar.quadratic / tau)) : needed;
+  double price = form == Form::ball ? problem_.parameter * y_size : 0;
+  double bend = form == Form::ball ? 0 : y_norm * y_norm;
+  if (form == Form::level) price = tau * rate + (rate > 0 ? polar.quadratic / rate : 0);
+  if (form != Form::level && polar.quadratic > 0) bend += 2 * polar.quadratic / problem_.lam();
+
   double scale = factor;
-  if (!R.has_offset_bounds() && form != Form::ball) {
-    const double price = form == Form::level ? problem_.parameter * needed : 0;
-    scale = std::max(0.0, (along_b - price) / (y_norm * y_norm));
-  } else if (!R.has_offset_bounds() && needed > 0) {
-    scale = infinity;
-  }
+  if (closed_form && bend > 0) scale = std::max(0.0, (along - price) / bend);
+  if (closed_form && bend == 0 && needed > 0) scale = infinity;
   if (form != Form::level && needed > 0) scale = std::min(scale, problem_.lam() / needed);
 
-  Bound bound = {.scale = scale, .y_norm = scale * y_norm};
-  bound.lam = form == Form::level ? scale * needed : problem_.lam();
-  bound.value = scale * (along_b - polar.unpenalised_product) - R.conjugate(g, scale, bound.lam);
-  bound.value -=
-      form == Form::ball ? problem_.parameter * bound.y_norm : bound.y_norm * bound.y_norm / 2;
-  if (form == Form::level) bound.value -= problem_.parameter * bound.lam;
+  Bound bound = {.scale = scale, .y_norm = scale * y_size};
+  bound.lam = form == Form::level ? scale * rate : problem_.lam();
+  bound.value = scale * (along - polar.unpenalised_product - price - scale * bend / 2);
+  if (!closed_form) bound.value -= R.conjugate(g, scale, bound.lam);
   bound.slack = 4 * problem_.rounding *
-                (std::abs(bound.value) + problem_.b_norm * bound.y_norm / std::sqrt(problem_.m()));
+                (std::abs(bound.value) + scale * (problem_.b_norm * y_norm / std::sqrt(problem_.m()) + std::abs(polar.linear)));
   bound.value -= bound.slack;
   return bound;
 }
@@ -200,12 +216,13 @@ void Certificate<Real>::offer_dual(double factor, In y, In g, const Polar& polar
   const double y_norm = problem_.math.norm(y);
   // Below this, Aᴴ y may have underflowed to a 0 that it is not.
   if (!(y_norm > std::sqrt(std::numeric_limits<Real>::min()))) return;
-  latest_y_norm_ = factor * y_norm;
+  const double y_size = problem_.dual_norm(y, y_norm);
+  latest_y_norm_ = factor * y_size;
   const bool is_true = !needs_repair(g, polar, y_norm);
   // What is left of Aᴴ y on entries of weight 0 is charged at the x that it comes with.
   Polar charged = polar;
   if (is_true) charged.unpenalised_product = std::abs(polar.unpenalised_product);
-  const Bound bound = bound_from(factor, y, y_norm, g, charged);
+  const Bound bound = bound_from(factor, y, y_norm, y_size, g, charged);
   if (!is_true) {
     if (repairing_) return;
     problem_.math.scale(unrepaired_y_, factor, y);
@@ -245,7 +262,7 @@ template <class Real>
 void Certificate<Real>::concede(In x, Score score, In y) {
   problem_.math.copy(best_x_, x);
   problem_.math.copy(best_y_, y);
-  best_score_ = score;
+  best_score_ = stamped(score);
   bound_ = {.value = infinity};
 }
 
@@ -253,7 +270,7 @@ template <class Real>
 void Certificate<Real>::confirm() {
   if (!best_score_.carried) return;
   const auto r = problem_.workspace.template borrow<Real>(problem_.m());
-  best_score_ = {.penalty = problem_.penalty(best_x_), .residual = problem_.residual(best_x_, r)};
+  best_score_ = stamped({.penalty = problem_.penalty(best_x_), .residual = problem_.residual(best_x_, r)});
 }
 
 template <class Real>
@@ -301,7 +318,7 @@ template <class Real>
 Standing Certificate<Real>::standing(Score score) const {
   const double broken = violation(score);
   return {.objective = objective(score) * units_.objective(problem_.form),
-          .residual_norm = score.residual * units_.b,
+          .residual_norm = (problem_.dantzig ? score.misfit : score.residual) * units_.b,
           .gap = std::max(gap(score), broken > problem_.tol ? broken : 0)};
 }
 
@@ -321,6 +338,7 @@ void Certificate<Real>::release_point() {
 template <class Real>
 double Certificate<Real>::lam() const {
   if (problem_.form == Form::penalised) return problem_.parameter;
+  if (problem_.dantzig) return std::nan("");
   if (problem_.form == Form::level) return problem_.parameter > 0 ? bound_.lam : infinity;
   return bound_.y_norm > 0 ? problem_.parameter / bound_.y_norm : infinity;
 }

@@ -59,11 +59,12 @@ class Certificate final : public Referee<Real>, public Monitor {
     double value = 0;  // after taking off `slack`
     double slack = 0;  // what rounding may have added
     double scale = 0;  // of the y offered
-    double y_norm = 0;
+    double y_norm = 0;  // in the norm that is dual to the residual's
     double lam = 0;  // the multiple of R of which Aᴴ y is a subgradient
   };
 
-  Bound bound_from(double factor, In y, double y_norm, In g, const Polar& polar) const;
+  Bound bound_from(double factor, In y, double y_norm, double y_size, In g, const Polar& polar) const;
+  Score stamped(Score score) const;
   bool needs_repair(In g, const Polar& polar, double y_norm) const;
   bool is_contradicted(const Bound& bound) const;
   double excess(Score score) const;
@@ -78,6 +79,7 @@ class Certificate final : public Referee<Real>, public Monitor {
 
   const Problem<Real>& problem_;
   Units units_;
+  double data_size_;  // what the residual of an equality is measured against
   Buffer<Real> best_x_, best_y_;
   Score best_score_;
   Bound bound_;

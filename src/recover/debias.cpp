@@ -5,9 +5,9 @@
 #include "core/vector_math.hpp"
 #include "ellone/operators/basic.hpp"
 #include "operators/probes.hpp"
-#include "recover/fields.hpp"
+#include "operators/data.hpp"
 #include "recover/weighting.hpp"
-#include "solvers/dense_matrix.hpp"
+#include "operators/dense_matrix.hpp"
 
 namespace ellone {
 namespace {

@@ -1,10 +1,12 @@
 #include "recover/feasibility.hpp"
 
 #include "recover/least_squares.hpp"
+#include "solvers/minimization.hpp"
+#include "solvers/recovery_model.hpp"
 
 namespace ellone {
 
-// A tight frame reaches every b.
+// A tight frame reaches every b, and the normal equations always have a solution.
 template <class Real>
 Feasibility<Real>::Feasibility(const Problem<Real>& problem, Certificate<Real>& certificate,
                                Driver& driver)
@@ -12,7 +14,7 @@ Feasibility<Real>::Feasibility(const Problem<Real>& problem, Certificate<Real>& 
       certificate_(certificate),
       driver_(driver),
       first_call_(problem.budget.calls()),
-      settled_(problem.form != Form::ball || (problem.spectrum.tight && !problem.R.has_bounds() &&
+      settled_(problem.form != Form::ball || ((problem.spectrum.tight || problem.dantzig) && !problem.R.has_bounds() &&
                                               !problem.R.has_infinite_weights())) {}
 
 template <class Real>
@@ -26,6 +28,7 @@ template <class Real>
 bool Feasibility<Real>::is_refuted() {
   if (is_settled()) return refuted_;
   settled_ = true;
+  if (problem_.dantzig) return refuted_ = refutes_dantzig();
   const double eps = problem_.parameter;
   const double limit = eps > 0 ? eps * (1 + problem_.tol) : problem_.tol * problem_.b_norm;
   LeastSquares<Real> closest(problem_, free_unless_held);
@@ -36,6 +39,21 @@ bool Feasibility<Real>::is_refuted() {
                          closest.dual());
   }
   return refuted_;
+}
+
+// Its ball is not Euclidean, so the least residual would not tell.
+template <class Real>
+bool Feasibility<Real>::refutes_dantzig() {
+  Model<Real> sets = {bounds_function(problem_), {{problem_.n()}}, problem_.workspace};
+  sets.add({problem_.A, fit_function(problem_), problem_.settled_norm()});
+  ClosestPoint<Real> closest(sets, certificate_.best_point());
+  if (!closest.finds_none(driver_)) return false;
+  Buffer<Real> y(problem_.m());
+  const Score score = {problem_.penalty(closest.x()), problem_.residual(closest.x(), y)};
+  if (score.residual <= problem_.parameter * (1 + problem_.tol)) return false;
+  problem_.math.scale(y, -1, closest.dual());
+  certificate_.concede(closest.x(), score, y);
+  return true;
 }
 
 template class Feasibility<float>;

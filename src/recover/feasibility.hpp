@@ -18,6 +18,7 @@ class Feasibility {
   bool was_refuted() const { return refuted_; }
 
  private:
+  bool refutes_dantzig();
   bool is_settled() const { return settled_ || certificate_.has_met_constraint(); }
 
   const Problem<Real>& problem_;

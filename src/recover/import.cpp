@@ -1,7 +1,7 @@
 #include "recover/import.hpp"
 
 #include "core/vector_math.hpp"
-#include "recover/fields.hpp"
+#include "operators/data.hpp"
 
 namespace ellone {
 namespace {

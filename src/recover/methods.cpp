@@ -101,6 +101,30 @@ Parameters fista_parameters() {
   };
 }
 
+Parameters joined(Parameters first, const Parameters& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+Parameters first_order_parameters() {
+  return {
+      word("backtracking", "both, 5.6, 5.7, none", "The test of a step: both; none keeps L fixed"),
+      number("alpha", "(0, 1]", "The factor by which L falls before each step: 0.9"),
+      number("beta", "(0, 1)", "L rises by at least its inverse when the test fails: 0.5"),
+      word("restart", "none, fixed, gradient, function",
+           "When to drop the momentum: gradient, or fixed if K is given; the paper has none"),
+      integer("K", "[1, inf)", "Steps between fixed restarts: 100"),
+  };
+}
+
+Parameters dantzig_parameters() {
+  return {
+      {"scale_columns", Type::flag, "",
+       "With delta: divide entry i of A^H (A x - b) by the norm of column i. It takes min(m, n) calls"},
+      {"D", Type::array, "", "The same with these positive numbers for the norms"},
+  };
+}
+
 template <class Real>
 struct Method {
   MethodInfo info;
@@ -111,8 +135,10 @@ template <class Real>
 std::vector<Method<Real>> method_table() {
   const std::string ball = "none, eps, noise";
   const std::string lam = "lam, lam_ratio";
+  const std::string every = ball + ", " + lam + ", tau, delta";
+  const Parameter variant = word("variant", first_order_variants, "The first-order method: AT");
   return {
-      {{"auto", "Picks the method and its steps", ball + ", " + lam + ", tau", true}, nullptr},
+      {{"auto", "Picks the method and its steps", every, true, true, dantzig_parameters(), true}, make_general_auto<Real>},
       {{"nesta", "Nesterov's smoothing with continuation", ball + ", " + lam, true, false,
         nesta_parameters()},
        make_nesta<Real>},
@@ -133,10 +159,30 @@ std::vector<Method<Real>> method_table() {
        make_fpc_bb<Real>},
       {{"fista", "Accelerated proximal gradient", lam, false, true, fista_parameters()},
        make_fista<Real>},
+      {{"tfocs", "The smoothed conic dual, with continuation", every, true, true,
+        joined(joined({variant}, conic_parameters()), dantzig_parameters()), true}, make_tfocs<Real>},
   };
 }
 
 }  // namespace
+
+std::vector<Parameter> minimize_parameters() {
+  return joined(first_order_parameters(), {
+      number("L", "(0, inf)", "The first Lipschitz constant of the gradient in x; by default from two gradients"),
+      number("m", "[0, inf)", "A known strong convexity of the smooth part in x; it also gives a proof"),
+      number("xtol", "(0, 1)", "Stop at this relative step; with the paper's rule, 1e-8"),
+  });
+}
+
+std::vector<Parameter> conic_parameters() {
+  return joined({
+      number("mu", "(0, inf)", "The smoothing; by default as in (6.4) at first, then adapted"),
+      word("continuation", "accelerated, standard, none", "Listing 11 or 10, or one smoothed problem"),
+      integer("stages", "[1, inf)", "Stop after this many stages"),
+      number("stage_tol", "(0, 1)", "The relative step that ends the first stage, halved for each next; with the paper's rule, 1e-3"),
+      number("xtol", "(0, 1)", "Stop at this relative change of x, or without continuation of the dual; with the paper's rule, 1e-8"),
+  }, first_order_parameters());
+}
 
 std::vector<MethodInfo> methods() {
   std::vector<MethodInfo> infos;
@@ -144,24 +190,23 @@ std::vector<MethodInfo> methods() {
   return infos;
 }
 
-std::string choose_method(const Options& options, const Fit& fit, bool plain_penalty) {
+std::string choose_method(const Options& options, const Fit& fit, PenaltyClass penalty) {
   const bool bounded = !options.bounds.lower.empty() || !options.bounds.upper.empty();
+  const bool plain = penalty == PenaltyClass::plain;
+  const bool squares = penalty == PenaltyClass::with_squares;
   std::vector<MethodInfo> able = methods();
-  // For TV and transforms, `auto` is the first of the other methods that can.
   std::erase_if(able, [&](const MethodInfo& method) {
-    const bool takes_penalty = plain_penalty || (method.takes_transforms && method.name != "auto" &&
-                                                 fit.kind != Fit::Kind::lam_ratio);
-    return !is_listed(name_of(fit), method.fits) || !takes_penalty ||
-           (bounded && !method.takes_bounds);
+    const bool takes_penalty = plain || (squares ? method.takes_squares : method.takes_transforms);
+    return !is_listed(name_of(fit), method.fits) || !takes_penalty || (bounded && !method.takes_bounds);
   });
-  const auto problem = fmt::format(
-      "{}{}{}", fit.kind == Fit::Kind::exact ? "A x = b" : "the " + name_of(fit) + " form",
-      plain_penalty ? "" : " with TV or a transform", bounded ? " under bounds" : "");
-  require(!able.empty(), "no method solves {}", problem);
-  if (options.method == "auto") return able.front().name;
+  // Where `auto` has a single method, the paper that is asked for is that of the next that can.
+  const bool is_general = !plain || fit.kind == Fit::Kind::delta;
+  if (options.method == "auto") return able[is_general && options.stop == "paper" ? 1 : 0].name;
   const std::string names = list_names(able, [](const MethodInfo& method) { return method.name; });
-  require(is_listed(options.method, names), "method '{}' does not solve {}; these do: {}{}",
-          options.method, problem, plain_penalty ? "" : "auto, ", names);
+  const char* with = squares ? " with a squared norm" : " with TV, a transform, groups or a nuclear norm";
+  require(is_listed(options.method, names), "method '{}' does not solve {}{}{}; these do: {}",
+          options.method, fit.kind == Fit::Kind::exact ? "A x = b" : "the " + name_of(fit) + " form",
+          plain ? "" : with, bounded ? " under bounds" : "", names);
   return options.method;
 }
 

@@ -8,8 +8,10 @@
 
 namespace ellone {
 
+enum class PenaltyClass { plain, norms, with_squares };
+
 // The method that is to run. If the one asked for cannot, this throws and names those that can.
-std::string choose_method(const Options& options, const Fit& fit, bool plain_penalty);
+std::string choose_method(const Options& options, const Fit& fit, PenaltyClass penalty);
 
 template <class Real>
 std::unique_ptr<Solver> make_solver(const std::string& method, const Setup<Real>& setup);

@@ -27,6 +27,7 @@ std::vector<FitEntry> fit_table() {
       entry(Kind::lam_ratio, "lam_ratio",
             "The same with this share of the least lam at which R(x) = 0"),
       entry(Kind::tau, "tau", "Least residual with R(x) at most tau"),
+      entry(Kind::delta, "delta", "Least R(x) with no entry of A^H (A x - b) above delta; with a nuclear norm, no singular value"),
   };
 }
 
@@ -177,16 +178,20 @@ void validate(const Options& options) {
     std::visit([&](auto field) { checked(entry.parameter, options.*field); }, entry.field);
   }
   for (const MethodInfo& method : methods()) {
-    if (method.name != options.method) continue;
-    const auto& known = method.parameters;
-    for (const auto& option : options.options) {
-      const auto found = std::find_if(known.begin(), known.end(),
-                                      [&](const Parameter& p) { return p.name == option.first; });
-      require(found != known.end(), "options: method '{}' has no parameter '{}'; it has {}",
-              method.name, option.first,
-              known.empty() ? "none" : list_names(known, [](const auto& p) { return p.name; }));
-      checked(*found, option.second);
+    if (method.name == options.method) {
+      validate(options.options, method.parameters, fmt::format("method '{}'", method.name));
     }
+  }
+}
+
+void validate(const std::map<std::string, Setting>& given, const std::vector<Parameter>& known,
+              const std::string& owner) {
+  for (const auto& option : given) {
+    const auto found = std::find_if(known.begin(), known.end(),
+                                    [&](const Parameter& p) { return p.name == option.first; });
+    require(found != known.end(), "options: {} has no parameter '{}'; it has {}", owner, option.first,
+            known.empty() ? "none" : list_names(known, [](const auto& p) { return p.name; }));
+    checked(*found, option.second);
   }
 }
 

@@ -3,12 +3,14 @@
 #include "core/require.hpp"
 #include "functions/penalty_term.hpp"
 #include "recover/auto_method.hpp"
-#include "recover/fields.hpp"
+#include "operators/data.hpp"
 #include "recover/least_squares.hpp"
 #include "recover/methods.hpp"
 #include "recover/scaled_problem.hpp"
 #include "recover/settings.hpp"
+#include "recover/side_problems.hpp"
 #include "recover/weighting.hpp"
+#include "solvers/analysis_dual.hpp"
 
 namespace ellone {
 namespace {
@@ -23,7 +25,7 @@ class Recovery {
         problem_(scaled.problem()),
         options_(options),
         method_(std::move(method)),
-        certificate_(problem_, scaled.units(), problem_.math.norm(scaled.origin_residual())),
+        certificate_(problem_, scaled.units(), problem_.residual_norm(scaled.origin_residual())),
         driver_(problem_.budget, certificate_, options) {}
 
   Result<Real> run(Fit fit) {
@@ -37,31 +39,27 @@ class Recovery {
   Status solve(Fit fit) {
     const auto warm_x = scaled_.import_point(options_.warm_start.x);
     const auto warm_y = scaled_.import_dual(options_.warm_start.dual);
-    if (problem_.form == Form::level &&
-        certificate_.best_score().penalty > problem_.parameter * (1 + problem_.tol)) {
-      certificate_.concede(certificate_.best_point(), certificate_.best_score(),
-                           certificate_.best_dual());
-      return Status::infeasible;
-    }
+    if (problem_.form == Form::level && is_level_too_low()) return Status::infeasible;
     if (fit.kind == Fit::Kind::lam_ratio) problem_.parameter = fit.value * largest_useful_lam();
     simplify_penalty();
 
     if (certificate_.proved()) return Status::optimal;
-    if (problem_.form != Form::ball && !problem_.analysis && try_origin()) return Status::optimal;
+    if (problem_.form != Form::ball && try_origin()) return Status::optimal;
     if (warm_x.size() == 0)
-      return run_method(certificate_.best_point(), scaled_.origin_residual(), false);
+      return run_method(certificate_.best_point(), scaled_.origin_residual(), {}, false);
     Buffer<Real> r(problem_.m());
     offer_warm_start(warm_x, warm_y, r);
     if (certificate_.proved() && certificate_.error() <= problem_.tol) return Status::optimal;
-    return run_method(warm_x, r, true);
+    return run_method(warm_x, r, warm_y, true);
   }
 
-  Status run_method(In x, In r, bool warm) {
-    if (method_ == "auto") return solve_auto(problem_, certificate_, driver_, x, r);
+  Status run_method(In x, In r, In y, bool warm) {
+    if (method_ == "auto" && !problem_.analysis && !problem_.dantzig) return solve_auto(problem_, certificate_, driver_, x, r);
     const Setup<Real> setup = {.problem = problem_,
                                .referee = certificate_,
                                .x = x,
                                .r = r,
+ .y = y,
                                .warm = warm,
                                .units = scaled_.units(),
                                .options = MethodOptions(options_)};
@@ -71,6 +69,7 @@ class Recovery {
   // Where R plays no part in the objective or must vanish, the problem is one of least squares.
   void simplify_penalty() {
     if (problem_.form == Form::ball || problem_.parameter > 0) return;
+    if (problem_.form == Form::level && problem_.analysis && !problem_.analysis->is_definite()) return;
     problem_.analysis = nullptr;
     if (problem_.form == Form::level) {
       problem_.R = problem_.R.reweighted(held_if_penalised);
@@ -81,6 +80,7 @@ class Recovery {
 
   // The least lam at which every penalised entry stays at its origin.
   double largest_useful_lam() {
+    if (problem_.analysis) return vanishing_lam(problem_, driver_);
     Buffer<Real> g(problem_.n());
     if (!problem_.R.has_zero_weights()) {
       problem_.adjoint(scaled_.origin_residual(), g);
@@ -92,8 +92,25 @@ class Recovery {
     return problem_.R.polar(g, unpenalised.x()).value;
   }
 
+  // Whether no x within the bounds has a penalty of tau. The origin has the least of a plain one.
+  bool is_level_too_low() {
+    const double allowed = problem_.parameter * (1 + problem_.tol);
+    if (certificate_.best_score().penalty <= allowed) return false;
+    Buffer<Real> x(problem_.n());
+    Buffer<Real> r(problem_.m());
+    problem_.math.copy(x, certificate_.best_point());
+    Score score = certificate_.best_score();
+    if (problem_.analysis) {
+      if (least_penalty<Real>(problem_, driver_, x) <= allowed) return false;
+      score = {.penalty = problem_.penalty(x), .residual = problem_.residual(x, r)};
+    }
+    certificate_.concede(x, score, certificate_.best_dual());
+    return true;
+  }
+
   // A large lam makes the origin the exact answer.
   bool try_origin() {
+    if (problem_.analysis) return try_origin_by_norm();
     Buffer<Real> g(problem_.n());
     const In origin = certificate_.best_point();
     problem_.adjoint(scaled_.origin_residual(), g);
@@ -102,6 +119,17 @@ class Recovery {
                           ? problem_.parameter == 0
                           : problem_.R.polar(g, origin).value <= problem_.parameter;
     return held && certificate_.proved();
+  }
+
+  bool try_origin_by_norm() {
+    const auto& analysis = *problem_.analysis;
+    if (!analysis.direct() || problem_.form != Form::penalised) return false;
+    Buffer<Real> u(analysis.size());
+    problem_.math.zero(u);
+    const In origin = certificate_.best_point();
+    AnalysisDual<Real>(problem_, certificate_).offer_at(scaled_.origin_residual(), {}, u, false, origin, problem_.parameter);
+    certificate_.release_point();
+    return certificate_.proved() && certificate_.error() <= 100 * problem_.rounding;
   }
 
   void offer_warm_start(In x, In y, View<Real> r) {
@@ -135,6 +163,7 @@ class Recovery {
     result.x = exported(certificate_.best_point(), units.x);
     require(result.x.allFinite(), "x is too large for this precision; rescale A or b");
     result.dual = exported(certificate_.best_dual(), units.dual(problem_.form));
+    scaled_.restore_dual(result.dual);
     result.x_space = problem_.A.domain();
     result.dual_space = problem_.A.range();
     result.objective = standing.objective;
@@ -174,7 +203,8 @@ Result<Real> recover(const Operator<Real>& A, std::type_identity_t<Data<Real>> b
   require(!lam_from_noise || fit.kind == Fit::Kind::exact,
           "sigma1 and sigma2 choose lam, so {} cannot be given too", name_of(fit));
   if (lam_from_noise) fit = Lam{0};
-  const std::string method = choose_method(options, fit, is_plain(penalty));
+  const PenaltyClass general = find_term(penalty, TermKind::squares) ? PenaltyClass::with_squares : PenaltyClass::norms;
+  const std::string method = choose_method(options, fit, is_plain(penalty) ? PenaltyClass::plain : general);
 
   const Weighting<Real> weighting(sensing, b, own, budget, workspace);
   if (lam_from_noise) fit = Lam{weighting.lam()};

@@ -4,7 +4,7 @@
 #include "ellone/operators/algebra.hpp"
 #include "functions/penalty_term.hpp"
 #include "operators/probes.hpp"
-#include "recover/fields.hpp"
+#include "operators/data.hpp"
 #include "recover/import.hpp"
 #include "solvers/metered.hpp"
 
@@ -27,6 +27,24 @@ double typical_weight(const std::vector<double>& weights) {
   return weights.size() == 1 ? weights.front() : std::exp2(std::round(log_sum / count));
 }
 
+bool scales_columns(const MethodOptions& options) {
+  return options.has("D") || options.flag("scale_columns");
+}
+
+// The option D, or the norms of the columns of A_unit A. An empty column constrains nothing.
+template <class Real>
+std::vector<double> column_norms(const Operator<Real>& A, double A_unit, const MethodOptions& options,
+                                 Workspace& workspace) {
+  if (options.has("D")) {
+    const Values& D = options.array("D");
+    require(D.size() == A.domain().size(), "D has {} entries, but x has {}", D.size(), A.domain().size());
+    return checked_entries<double>(D, "D", "positive and finite", [](double d) { return d > 0 && d < infinity; }).values;
+  }
+  std::vector<double> norms = exact_column_norms(A, workspace);
+  for (double& norm : norms) norm = A_unit * (norm > 0 ? norm : 1);
+  return norms;
+}
+
 std::pair<Form, double> scaled_fit(Fit fit, const Units& units, Index measurements) {
   const auto m = static_cast<double>(measurements);
   switch (fit.kind) {
@@ -40,6 +58,8 @@ std::pair<Form, double> scaled_fit(Fit fit, const Units& units, Index measuremen
       return {Form::penalised, 0};
     case Fit::Kind::tau:
       return {Form::level, fit.value / units.penalty};
+    case Fit::Kind::delta:
+      return {Form::ball, fit.value / units.residual};
     case Fit::Kind::exact:
       break;
   }
@@ -53,17 +73,15 @@ ScaledProblem<Real>::ScaledProblem(const Operator<Real>& A, Data<Real> b,
                                    const Penalty<Real>& penalty, Fit fit, const Options& options,
                                    Budget& budget, Workspace& workspace)
     : workspace_(workspace), math_(workspace.threads()) {
-  if (!is_plain(penalty)) analysis_.emplace(penalty, A.domain(), workspace);
-  const auto weights =
-      analysis_ ? std::vector{analysis_->unit()} : total_weights(penalty, A.domain().size());
+  const bool plain = is_plain(penalty);
+  auto weights = plain ? total_weights(penalty, A.domain().size()) : std::vector{1.0};
   check_bounds(options.bounds, weights, A.domain());
 
   const auto counted = make_operator<Metered<Real>>(A, 1, budget);
   import_data(counted, b, options.bounds);
-  const double rounding = examine(counted);
+  double rounding = examine(counted);
 
   const double A_unit = power_of_two_near(spectrum_.norm);
-  const double weight_unit = typical_weight(weights);
   spectrum_.norm /= A_unit;
   units_.x = units_.b / A_unit;
   using Limits = std::numeric_limits<Real>;
@@ -71,10 +89,26 @@ ScaledProblem<Real>::ScaledProblem(const Operator<Real>& A, Data<Real> b,
           "x would be of the order of {:.0e} / {:.0e}, which this precision cannot hold; rescale A "
           "or b",
           units_.b, A_unit);
+  if (!plain) {
+    const bool bounded = !options.bounds.lower.empty() || !options.bounds.upper.empty();
+    weights = {analysis_.emplace(penalty, A.domain(), units_.x, bounded, workspace).unit()};
+  }
+  const double weight_unit = typical_weight(weights);
   units_.penalty = weight_unit * units_.x;
+  units_.residual = units_.b;
+  auto scaled_A = make_operator<Metered<Real>>(A, 1 / A_unit, budget);
+  const MethodOptions own(options);
+  if (fit.kind == Fit::Kind::delta) {
+    const auto* nuclear = find_term(penalty, TermKind::nuclear);
+    require(!nuclear || !scales_columns(own), "the columns cannot be scaled under a nuclear norm");
+    const auto dual_norm = nuclear ? functions::nuclear<Real>(nuclear->shape) : functions::l1<Real>();
+    rounding *= make_normal(scaled_A, A_unit, own, dual_norm);
+  } else {
+    require(!scales_columns(own), "the options D and scale_columns go with delta");
+  }
   const auto [form, parameter] = scaled_fit(fit, units_, b.size());
   const double b_norm = math_.norm(b_);
-  problem_.emplace(Problem<Real>{.A = make_operator<Metered<Real>>(A, 1 / A_unit, budget),
+  problem_.emplace(Problem<Real>{.A = scaled_A,
                                  .b = b_,
                                  .R = import_penalty<Real>(A.domain(), weights, options.bounds,
                                                            weight_unit, units_.x, math_.threads()),
@@ -87,7 +121,50 @@ ScaledProblem<Real>::ScaledProblem(const Operator<Real>& A, Data<Real> b,
                                  .math = math_,
                                  .workspace = workspace_,
                                  .budget = budget,
-                                 .analysis = analysis_ ? &*analysis_ : nullptr});
+                                 .analysis = analysis_ ? &*analysis_ : nullptr,
+                                 .dantzig = dantzig_ ? &*dantzig_ : nullptr});
+}
+
+// Turns A and b into those of the Dantzig selector. Returns by how much that raises rounding errors.
+template <class Real>
+double ScaledProblem<Real>::make_normal(Operator<Real>& A, double A_unit, const MethodOptions& options,
+                                        const Function<Real>& dual_norm) {
+  const Index n = A.domain().real_size();
+  const double data_size = spectrum_.norm * math_.norm(b_);
+  const double misfit = math_.norm(origin_residual_);
+  Buffer<Real> b(n);
+  Buffer<Real> r(n);
+  try {
+    A.adjoint(b_, b, workspace_);
+    std::equal(b_.data(), b_.data() + b_.size(), origin_residual_.data()) ? math_.copy(r, b) : A.adjoint(origin_residual_, r, workspace_);
+    if (scales_columns(options)) column_norms_ = column_norms(A, A_unit, options, workspace_);
+  } catch (const Stop&) {  // the next call stops again, and until then no point may seem feasible
+    std::fill_n(b.data(), n, Real{1});
+    std::fill_n(r.data(), n, std::numeric_limits<Real>::infinity());
+  }
+  const double amplification = math_.norm(b) > 0 ? data_size / math_.norm(b) : 1;
+
+  const double D_unit = column_norms_.empty() ? 1 : typical_weight(column_norms_);
+  std::vector<Real> scales;
+  for (const double norm : column_norms_) scales.insert(scales.end(), width(A.domain().field), Real(D_unit / norm));
+  const double least_scale = scales.empty() ? 1 : *std::min_element(scales.begin(), scales.end());
+  spectrum_ = {.norm = least_scale * spectrum_.norm * spectrum_.norm, .settled = spectrum_.settled && scales.empty()};
+  const auto map = std::make_shared<const NormalMap<Real>>(A, std::move(b_), std::move(scales), misfit);
+  map->scale(b, b);
+  map->scale(r, r);
+  b_ = std::move(b);
+  origin_residual_ = std::move(r);
+  units_.residual *= A_unit / D_unit;
+  A = Operator<Real>(map);
+  dantzig_.emplace(Dantzig<Real>{*map, dual_norm});
+  return std::max(2.0, amplification);
+}
+
+template <class Real>
+void ScaledProblem<Real>::restore_dual(View<Real> y) const {
+  for (Index j = 0; j < y.size() && !column_norms_.empty(); ++j) {
+    y[j] /= static_cast<Real>(column_norms_[j / width(problem_->A.domain().field)]);
+  }
 }
 
 template <class Real>
@@ -144,8 +221,12 @@ Buffer<Real> ScaledProblem<Real>::import_point(const Values& x) const {
 
 template <class Real>
 Buffer<Real> ScaledProblem<Real>::import_dual(const Values& y) const {
-  return import_start<Real>(y, problem_->A.range(), units_.dual(problem_->form),
-                            "warm_start's dual");
+  const Space& space = problem_->A.range();
+  auto dual = import_start<Real>(y, space, units_.dual(problem_->form), "warm_start's dual");
+  for (Index j = 0; j < dual.size() && !column_norms_.empty(); ++j) {
+    dual[j] *= static_cast<Real>(column_norms_[j / width(space.field)]);
+  }
+  return dual;
 }
 
 template class ScaledProblem<float>;

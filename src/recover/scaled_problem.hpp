@@ -8,6 +8,7 @@
 #include "ellone/recover/fit.hpp"
 #include "ellone/recover/options.hpp"
 #include "recover/certificate.hpp"
+#include "solvers/method_options.hpp"
 
 namespace ellone {
 
@@ -29,10 +30,13 @@ class ScaledProblem {
   // A warm start's x or dual, checked and scaled; empty if none was given.
   Buffer<Real> import_point(const Values& x) const;
   Buffer<Real> import_dual(const Values& y) const;
+  // Takes the scaling of the Dantzig selector's columns out of a dual point.
+  void restore_dual(View<Real> y) const;
 
  private:
   void import_data(const Operator<Real>& A, Data<Real> b, const Bounds& bounds);
   double examine(const Operator<Real>& A);
+  double make_normal(Operator<Real>& A, double A_unit, const MethodOptions& options, const Function<Real>& dual_norm);
 
   Workspace& workspace_;
   VectorMath<Real> math_;
@@ -41,6 +45,8 @@ class ScaledProblem {
   Buffer<Real> b_;
   Buffer<Real> origin_residual_;
   std::optional<AnalysisPenalty<Real>> analysis_;
+  std::vector<double> column_norms_;
+  std::optional<Dantzig<Real>> dantzig_;
   std::optional<Problem<Real>> problem_;
 };
 

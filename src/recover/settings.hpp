@@ -14,5 +14,10 @@ std::string name_of(const Fit& fit);
 
 void validate(const Fit& fit);
 void validate(const Options& options);
+// `owner` is what has those parameters, for the message.
+void validate(const std::map<std::string, Setting>& given, const std::vector<Parameter>& known,
+              const std::string& owner);
+
+inline constexpr const char* first_order_variants = "AT, N07, TS, LLM, N83, GRA";
 
 }  // namespace ellone

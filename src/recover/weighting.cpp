@@ -3,8 +3,8 @@
 #include "core/lapack.hpp"
 #include "ellone/operators/basic.hpp"
 #include "operators/probes.hpp"
-#include "recover/fields.hpp"
-#include "solvers/dense_matrix.hpp"
+#include "operators/data.hpp"
+#include "operators/dense_matrix.hpp"
 #include "solvers/metered.hpp"
 
 namespace ellone {

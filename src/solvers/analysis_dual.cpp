@@ -29,6 +29,22 @@ Operator<Real> inverse_laplacian(const Space& space) {
   return space.is_complex() ? on_complex(inverse) : inverse;
 }
 
+// Scales down the entries of the sign that outweighs the other.
+template <class Real>
+void cancel_sum(View<Real> values) {
+  double up = 0;
+  double down = 0;
+  for (const Real value : values) (value > 0 ? up : down) += std::abs(value);
+  for (Real& value : values) {
+    if (value != 0) value *= static_cast<Real>(std::min(up, down) / (value > 0 ? up : down));
+  }
+}
+
+template <class Term>
+double strength(const Term& term) {
+  return term.weight * term.W_norm;
+}
+
 }  // namespace
 
 template <class Real>
@@ -40,36 +56,31 @@ AnalysisDual<Real>::AnalysisDual(const Problem<Real>& problem, Referee<Real>& re
       g_(problem.n()),
       u_(penalty_.size()),
       defect_(problem.n()),
+      outward_(problem.R.has_bounds() ? problem.n() : 0),
       direction_(problem.n()),
       product_(problem.n()),
       y_step_(problem.m()),
       u_step_(penalty_.size()),
       g_step_(problem.n()) {
   for (const Term& term : penalty_.terms()) {
-    if (term.has_zero_weights) continue;
-    if (term.frame_bound > 0) frame_ = &term;
-    if (term.is_gradient) gradient_ = &term;
+    if (term.norm->has_zero_weights()) continue;
+    const Term*& kind = term.is_gradient ? gradient_ : frame_;
+    const bool can_mend = term.is_gradient || term.frame_bound > 0;
+    if (can_mend && (!kind || strength(term) > strength(*kind))) kind = &term;
   }
-  if (gradient_ != nullptr && frame_ == nullptr) prepare_gradient();
+  // A weak term would be pushed far out of its ball.
+  if (frame_ && gradient_) (strength(*frame_) < 0.01 * strength(*gradient_) ? frame_ : gradient_) = nullptr;
+  if (gradient_ != nullptr) prepare_gradient();
 }
 
 template <class Real>
 void AnalysisDual<Real>::prepare_gradient() {
   const auto& math = problem_.math;
   poisson_ = inverse_laplacian<Real>(gradient_->W.domain());
-  const Index parts = width(problem_.A.domain().field);
   Buffer<Real>& constant = direction_;
   Buffer<Real>& best = product_;
-  math.zero(best);
-  for (Index part = 0; part < parts; ++part) {
-    for (Index i = 0; i < constant.size(); ++i) constant[i] = i % parts == part ? 1 : 0;
-    auto& image = constant_images_.emplace_back(problem_.m());
-    problem_.apply(constant, image);
-    if (math.norm(image) <= 100 * problem_.rounding * math.norm(constant)) math.zero(image);
-    problem_.adjoint(image, constant_grams_.emplace_back(problem_.n()));
-    const double squares = math.dot(image, image);
-    if (squares > 0) math.add(best, math.dot(image, problem_.b) / squares, constant);
-  }
+  constants_.emplace(problem_).best(best);
+  problem_.R.prox(best, 0, best);
   referee_.offer_point(
       best, {.penalty = problem_.penalty(best), .residual = problem_.residual(best, y_)});
   math.zero(u_step_);
@@ -83,12 +94,87 @@ void AnalysisDual<Real>::offer(double y_factor, In y, double u_factor, In u, In 
   math.scale(y_, y_factor, y);
   math.scale(u_, u_factor, u);
   problem_.adjoint(y_, g_);
+  mend_and_offer(x);
+}
+
+template <class Real>
+void AnalysisDual<Real>::offer_at(In y, In g, In u, bool has_direct, In x, double lam) {
+  const auto& math = problem_.math;
+  math.copy(y_, y);
+  math.copy(u_, u);
+  g.empty() ? problem_.adjoint(y_, g_) : math.copy(g_, g);
+  if (penalty_.direct()) choose_direct(has_direct, x, lam);
+  if (penalty_.q() > 0 && offer_with_square(x, lam)) return;
+  mend_and_offer(x);
+}
+
+// The direct term takes what it can of g. Under bounds it must be a subgradient at x, or it would
+// take their share too.
+template <class Real>
+void AnalysisDual<Real>::choose_direct(bool is_given, In x, double lam) {
+  const auto& math = problem_.math;
+  const Term& term = *penalty_.direct();
+  const auto part = term.of(View<Real>(u_));
+  math.zero(outward_);
+  if (is_given) {  // with the gradient of the square
+    math.add(part, -lam * penalty_.q(), x);
+    return term.norm->project(part, lam, part, penalty_.context(term));
+  }
+  math.zero(part);
+  measure_defect();
+  if (&term == frame_ && penalty_.q() == 0 && !problem_.R.has_bounds()) return math.copy(part, defect_);
+  for (Index i = 0; i < outward_.size(); ++i) {
+    if (x[i] != 0) defect_[i] = std::copysign(std::numeric_limits<Real>::max(), x[i]);
+  }
+  term.norm->project(defect_, lam, part, penalty_.context(term));
+}
+
+// The square and the bounds take all of e, at the cost of their conjugate. Returns whether the square
+// is so large a part of R that no proof could do without it.
+template <class Real>
+bool AnalysisDual<Real>::offer_with_square(In x, double lam) {
+  const auto& math = problem_.math;
+  const double q = penalty_.q();
+  Polar polar = {.value = penalty_.polar(u_)};
+  const double size = measure_defect();
+  if (problem_.R.has_bounds() && lam > 0) {
+    Buffer<Real>& peak = direction_;  // of <e, x> - lam q |x|^2 / 2
+    math.scale(peak, 1 / (lam * q), defect_);
+    problem_.R.prox(peak, 0, peak);
+    math.add(defect_, -lam * q, peak);
+    polar.linear = math.dot(defect_, peak);
+    polar.quadratic = lam * lam * q * math.dot(peak, peak) / 2;
+  } else {
+    polar.quadratic = size * size / (2 * q);
+  }
+  referee_.offer_dual(1, y_, g_, polar);
+  return q * math.dot(x, x) / 2 >= problem_.tol * penalty_.value(x) / 2;
+}
+
+// Where x is at a bound, that takes the part of e that points out of the box. Returns its price.
+template <class Real>
+double AnalysisDual<Real>::leave_to_bounds(In x) {
+  if (outward_.size() == 0) return 0;
+  problem_.math.zero(outward_);
+  measure_defect();
+  for (Index i = 0; i < x.size(); ++i) {
+    if (x[i] == (defect_[i] > 0 ? problem_.R.upper(i) : problem_.R.lower(i))) outward_[i] = defect_[i];
+  }
+  if (constants_ && constants_->is_blind()) cancel_sum<Real>(outward_);
+  return problem_.math.dot(outward_, x);
+}
+
+template <class Real>
+void AnalysisDual<Real>::mend_and_offer(In x) {
+  const auto& math = problem_.math;
+  const double price = leave_to_bounds(x);
   for (int round = 0; round < 6; ++round) {
     const double noise = 8 * problem_.rounding *
                          (penalty_.norm() * math.norm(u_) + problem_.spectrum.norm * math.norm(y_));
     if (measure_defect() <= noise) {
       const Polar polar = {.value = penalty_.polar(u_),
-                           .unpenalised_product = math.dot(defect_, x)};
+                           .unpenalised_product = math.dot(defect_, x),
+                           .linear = price};
       return referee_.offer_dual(1, y_, g_, polar);
     }
     if (frame_ != nullptr) {
@@ -101,11 +187,12 @@ void AnalysisDual<Real>::offer(double y_factor, In y, double u_factor, In u, In 
   }
 }
 
-// e = g - Kᴴ u
+// e = g - Kᴴ u, less what the bounds take
 template <class Real>
 double AnalysisDual<Real>::measure_defect() {
   penalty_.K().adjoint(u_, defect_, problem_.workspace);
   problem_.math.subtract(defect_, g_, defect_);
+  if (outward_.size() > 0) problem_.math.subtract(defect_, defect_, outward_);
   return problem_.math.norm(defect_);
 }
 
@@ -116,25 +203,11 @@ void AnalysisDual<Real>::mend_through_frame() {
   problem_.math.add(frame_->of(View<Real>(u_)), 1 / frame_->frame_bound, step);
 }
 
-template <class Real>
-double AnalysisDual<Real>::constant_part(In v, Index part) const {
-  double sum = 0;
-  for (Index i = part; i < v.size(); i += std::ssize(constant_images_)) sum += v[i];
-  return sum;
-}
-
 // No u gives a constant, so y first takes that part of e away.
 template <class Real>
 void AnalysisDual<Real>::mend_through_gradient() {
   const auto& math = problem_.math;
-  for (Index part = 0; part < std::ssize(constant_images_); ++part) {
-    const double squares = math.dot(constant_images_[part], constant_images_[part]);
-    if (squares == 0) continue;
-    const double amount = -constant_part(defect_, part) / squares;
-    math.add(y_, amount, constant_images_[part]);
-    math.add(g_, amount, constant_grams_[part]);
-    math.add(defect_, amount, constant_grams_[part]);
-  }
+  constants_->cancel_constant(y_, g_, defect_);
   const auto step = gradient_->of(View<Real>(u_step_));
   poisson_->apply(defect_, g_step_, problem_.workspace);
   gradient_->W.apply(g_step_, step, problem_.workspace);

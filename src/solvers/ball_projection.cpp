@@ -5,7 +5,7 @@
 
 #include "core/buffer.hpp"
 #include "ellone/operators/algebra.hpp"
-#include "solvers/dense_matrix.hpp"
+#include "operators/dense_matrix.hpp"
 
 namespace ellone {
 namespace {

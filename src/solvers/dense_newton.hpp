@@ -11,7 +11,7 @@
 #pragma once
 
 #include "core/buffer.hpp"
-#include "solvers/dense_matrix.hpp"
+#include "operators/dense_matrix.hpp"
 #include "solvers/problem.hpp"
 #include "solvers/solver.hpp"
 

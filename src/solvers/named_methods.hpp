@@ -15,6 +15,7 @@ struct Setup {
   Referee<Real>& referee;
   View<const Real> x;  // where to start; valid only until the first offer
   View<const Real> r;  // its residual
+  View<const Real> y;  // a dual point to start from, or empty
   bool warm;           // whether the user chose it
   Units units;         // for parameters that the user gives in their own units
   MethodOptions options;
@@ -33,6 +34,10 @@ template <class Real>
 std::unique_ptr<Solver> make_nesta(const Setup<Real>& setup);
 template <class Real>
 std::unique_ptr<Solver> make_proximity(const Setup<Real>& setup);
+template <class Real>
+std::unique_ptr<Solver> make_tfocs(const Setup<Real>& setup);
+template <class Real>
+std::unique_ptr<Solver> make_general_auto(const Setup<Real>& setup);
 // These two solve the level form themselves, and the ball form through the Pareto root finder.
 template <class Real>
 std::unique_ptr<Solver> make_nesta_lasso(const Setup<Real>& setup);

@@ -8,6 +8,7 @@
 #include "functions/weighted_l1.hpp"
 #include "operators/probes.hpp"
 #include "solvers/budget.hpp"
+#include "solvers/normal_map.hpp"
 
 namespace ellone {
 
@@ -22,9 +23,10 @@ struct Units {
   double b = 1;
   double x = 1;
   double penalty = 1;
+  double residual = 1;  // that of b, but for the Dantzig selector
 
   double objective(Form form) const { return form == Form::ball ? penalty : b * b; }
-  double dual(Form form) const { return form == Form::ball ? penalty / b : b; }
+  double dual(Form form) const { return form == Form::ball ? penalty / residual : b; }
   double lam() const { return b * (b / penalty); }
   // Of the t in a prox of t R, such as NESTA's mu.
   double prox_step() const { return x * (x / penalty); }
@@ -60,6 +62,8 @@ struct Problem {
   Budget& budget;
   // If set, this is the penalty, and R only stands for the absence of bounds.
   const AnalysisPenalty<Real>* analysis = nullptr;
+  // If set, A and b stand for Aᴴ A and Aᴴ b, and the ball is one of the l-infinity or spectral norm.
+  const Dantzig<Real>* dantzig = nullptr;
 
   Index m() const { return b.size(); }
   Index n() const { return A.domain().real_size(); }
@@ -68,7 +72,7 @@ struct Problem {
   void apply(In x, Out y) const { A.apply(x, y, workspace); }
   void adjoint(In y, Out x) const { A.adjoint(y, x, workspace); }
 
-  double penalty(In x) const { return analysis ? analysis->value(x, workspace) : R.value(x); }
+  double penalty(In x) const { return analysis ? analysis->value(x) : R.value(x); }
 
   // |A|, or a little more. The Lanczos estimate is from below, hence the margin.
   double settled_norm() const {
@@ -99,7 +103,15 @@ struct Problem {
   double residual(In x, Out r) const {
     apply(x, r);
     math.subtract(r, b, r);
-    return math.norm(r);
+    return residual_norm(r);
+  }
+
+  double residual_norm(In r) const {
+    return dantzig ? *dantzig->dual_norm->conjugate_gauge(r, {A.range(), workspace}) : math.norm(r);
+  }
+  // The norm that is dual to that one, given the Euclidean.
+  double dual_norm(In y, double length) const {
+    return dantzig ? dantzig->dual_norm->value(y, {A.range(), workspace}) : length;
   }
 
   // The norm of the rounding error in a computed residual, and its effect on that residual's norm,

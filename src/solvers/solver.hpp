@@ -48,6 +48,7 @@ struct Score {
   double penalty = 0;    // R(x)
   double residual = 0;   // |b - A x|
   bool carried = false;  // they were kept up by a recurrence, and may have drifted
+  double misfit = 0;     // |b - A x| where `residual` is the Dantzig selector's; the referee sets it
 };
 
 // Where solvers hand in their candidates. It keeps the best of each kind.

@@ -21,6 +21,7 @@ FITS_OF = {
     "fpc": ["lam"],
     "fpc_bb": ["lam"],
     "fista": ["lam"],
+    "tfocs": ["exact", "eps", "lam", "tau"],
 }
 
 

@@ -4,7 +4,7 @@
 namespace ellone {
 
 struct Fit {
-  enum class Kind { exact, eps, noise, lam, lam_ratio, tau };
+  enum class Kind { exact, eps, noise, lam, lam_ratio, tau, delta };
 
   Kind kind = Kind::exact;
   double value = 0;
@@ -36,6 +36,12 @@ struct LamRatio : Fit {
 /// min |A x - b|^2 / 2 such that R(x) <= tau
 struct Tau : Fit {
   explicit Tau(double tau) : Fit{Kind::tau, tau} {}
+};
+
+/// The Dantzig selector: min R(x) such that no entry of Aᴴ (A x - b) is larger than delta. With a
+/// nuclear norm in R, no singular value of it.
+struct Delta : Fit {
+  explicit Delta(double delta) : Fit{Kind::delta, delta} {}
 };
 
 }  // namespace ellone

@@ -26,16 +26,21 @@ struct MethodInfo {
   std::string help;
   /// The fits that it takes, such as "none, eps, noise".
   std::string fits;
-  /// Whether it takes TV and l1 under a transform, and whether it takes bounds.
+  /// Whether it takes TV, transforms, groups and the nuclear norm, and whether it takes bounds.
   bool takes_transforms = false;
   bool takes_bounds = true;
   /// What Options::options may hold for this method.
   std::vector<Parameter> parameters;
+  /// Whether it takes squared_l2.
+  bool takes_squares = false;
 };
 
 std::vector<Parameter> fit_parameters();
 std::vector<Parameter> option_parameters();
 std::vector<MethodInfo> methods();
+/// What Options::options may hold for the two templates.
+std::vector<Parameter> minimize_parameters();
+std::vector<Parameter> conic_parameters();
 
 /// The fit of that name, such as "eps".
 Fit make_fit(std::string_view name, double value);

@@ -1,4 +1,4 @@
-#include "solvers/dense_matrix.hpp"
+#include "operators/dense_matrix.hpp"
 
 #include <stdexcept>
 

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "ellone/functions/function.hpp"
+#include "ellone/operators/operator.hpp"
+#include "ellone/recover/options.hpp"
+#include "ellone/recover/result.hpp"
+
+namespace ellone {
+
+/// The map x -> A x + b. b is empty for 0, one number, or one for each output.
+template <class Real>
+struct Affine {
+  Operator<Real> A;
+  Values b = {};
+};
+
+/// Minimises smooth(A x + b) + prox(x), by the first-order methods of Becker, Candès and Grant.
+///
+/// options.method is "AT" (which "auto" stands for), "N07", "TS", "LLM", "N83" or "GRA";
+/// minimize_parameters() lists what options.options may hold. x is complex if A, b, the warm start
+/// or a function is, unless options.real is set. The result's dual is minus the gradient of `smooth`.
+/// What does not fit together throws InputError before the first iteration.
+template <class Real>
+Result<Real> minimize(const Function<Real>& smooth, const Affine<Real>& map,
+                      const Function<Real>& prox, const Options& options = {});
+
+template <class Real>
+Result<Real> minimize(const Function<Real>& smooth, const Operator<Real>& A,
+                      const Function<Real>& prox, const Options& options = {}) {
+  return minimize(smooth, Affine<Real>{A}, prox, options);
+}
+
+}  // namespace ellone

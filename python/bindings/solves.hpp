@@ -1,0 +1,31 @@
+// What all solves share: their options on the way in, and their results on the way out.
+#pragma once
+
+#include "arrays.hpp"
+#include "ellone/recover/parameters.hpp"
+#include "ellone/recover/result.hpp"
+
+namespace ellone::python {
+
+// From None, or a pair (flat array of doubles, whether it is complex).
+Values values_of(nb::handle given);
+
+// An empty name stands for A x = b.
+inline Fit fit_of(const std::string& name, double value) { return name.empty() ? Fit{} : make_fit(name, value); }
+
+// Calls `solve` without the interpreter's lock. Returns what a signal handler raised, or None.
+nb::object run_solve(const nb::dict& given, const std::function<void(const Options&)>& solve);
+
+nb::dict summary_fields(const Summary& result);
+
+// It takes the result's vectors.
+template <class Real>
+nb::dict result_fields(Result<Real>& result, const nb::object& interruption) {
+  nb::dict fields = summary_fields(result);
+  fields["x"] = to_numpy(std::move(result.x));
+  fields["dual"] = to_numpy(std::move(result.dual));
+  fields["interruption"] = interruption;
+  return fields;
+}
+
+}  // namespace ellone::python

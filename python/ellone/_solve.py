@@ -1,0 +1,126 @@
+"""What all solves share: their options on the way in, and their results on the way out."""
+
+from __future__ import annotations
+
+import numbers
+import threading
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ._arrays import Array, Precision, Shape, any_values
+from ._result import HISTORY_DTYPE, ConvergenceWarning, Progress, Result, Status
+
+Callback = Callable[[Progress], object]
+AnyResult = TypeVar("AnyResult", bound=Result)
+
+_ADVICE = {
+    Status.uncertified: "the method stopped by its own rule, before a proof",
+    Status.call_limit: "raise max_calls or tol, or go on from this result with warm_start",
+    Status.precision_limit: "rounding errors keep the gap above tol; raise tol or use float64",
+    Status.infeasible: "no x meets the constraints, and x is the closest fit",
+}
+
+
+@dataclass(frozen=True)
+class Controls:
+    """The keywords of every solve; `recover` describes them."""
+
+    method: str = "auto"
+    tol: float = 1e-4
+    real: bool = False
+    max_calls: int | None = None
+    max_seconds: float | None = None
+    threads: int | None = None
+    callback: Callback | None = None
+    verbose: bool = False
+    stop: str = "certificate"
+    options: Mapping[str, Any] | None = None
+
+    def native(self, precision: Precision, shape: Shape) -> dict[str, Any]:
+        scalars = {**vars(self), "verbose": bool(self.verbose), "callback": None, "options": None}
+        return {
+            "settings": plain_settings(scalars),
+            "options": plain_settings({} if self.options is None else self.options),
+            "callback": _callback(self.callback, precision, shape),
+            "watch_signals": threading.current_thread() is threading.main_thread(),
+            **dict.fromkeys(("lower", "upper", "warm_x", "warm_dual")),
+        }
+
+    def result(
+        self, kind: type[AnyResult], fields: dict[str, Any], precision: Precision, depth: int
+    ) -> AnyResult:
+        """It warns or raises for the user's call, which is `depth` frames above its caller."""
+        interruption = fields.pop("interruption")
+        for name in ("x", "dual"):
+            fields[name] = precision.unflatten(fields[name], tuple(fields.pop(f"{name}_shape")))
+        fields["status"] = Status(fields["status"])
+        fields["history"] = np.array(fields["history"], HISTORY_DTYPE).view(np.recarray)
+        result = kind(**fields)
+        if interruption is not None:
+            interruption.result = result
+            raise interruption
+
+        asked_for = {
+            Status.call_limit: self.max_calls is not None,
+            Status.uncertified: self.stop == "paper" or bool(self.options),
+        }
+        if result.status in _ADVICE and not asked_for.get(result.status):
+            message = f"{result.status} (gap {result.gap:.1e}): {_ADVICE[result.status]}"
+            warnings.warn(message, ConvergenceWarning, stacklevel=depth + 2)
+        return result
+
+
+def one_fit(fits: dict[str, Any]) -> tuple[str, float]:
+    given = plain_settings(fits)
+    if len(given) > 1:
+        raise ValueError(f"give one fit argument, not {' and '.join(given)}")
+    name, value = next(iter(given.items()), ("", 0.0))
+    if not isinstance(value, float):
+        raise TypeError(f"{name} must be a number, not {fits[name]!r}")
+    return name, float(value)
+
+
+def plain_settings(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that are not None, as plain Python values. The compiled side checks their ranges."""
+    if not isinstance(given, Mapping):
+        raise TypeError(f"options must be a dict, not {type(given).__name__}")
+    plain: dict[str, Any] = {}
+    for name, held in given.items():
+        value = (
+            held.item() if isinstance(held, np.generic | np.ndarray) and held.size == 1 else held
+        )
+        if isinstance(value, bool | str):
+            plain[str(name)] = value
+        elif isinstance(value, numbers.Real):
+            plain[str(name)] = float(value)
+        elif isinstance(value, np.ndarray | list):
+            plain[str(name)] = any_values(value, name)
+        elif value is not None:
+            raise TypeError(f"{name} must be a real number, a flag or a word, not {value!r}")
+    return plain
+
+
+def _callback(
+    callback: Callback | None, precision: Precision, shape: Shape
+) -> Callable[..., bool] | None:
+    if callback is None:
+        return None
+    if not callable(callback):
+        raise TypeError(f"callback must be a function, not {callback!r}")
+
+    def call(
+        record: tuple[int, int, float, float, float, float], fetch: Callable[[], Array | None]
+    ) -> bool:
+        def point() -> Array:
+            flat = fetch()
+            if flat is None:
+                raise RuntimeError("a Progress has its x only while the callback runs")
+            return precision.unflatten(flat.astype(precision.dtype(), copy=False), shape)
+
+        return bool(callback(Progress(*record, point)))
+
+    return call

@@ -1,0 +1,150 @@
+// Smooth functions that sum one formula over real entries. Each formula has a parameter p, such as
+// the entry's label or count.
+#include "functions/parts.hpp"
+
+namespace ellone {
+namespace {
+
+double x_log_x(double x) { return x > 0 ? x * std::log(x) : indicator(x == 0); }
+double softplus(double x) { return std::max(x, 0.0) + std::log1p(std::exp(-std::abs(x))); }
+double sigmoid(double x) { return 1 / (1 + std::exp(-x)); }
+
+// Wright's function: the w > 0 with w + log w = z. Newton's steps on log w fall to it from above.
+double omega(double z) {
+  double log_w = z > 1 ? std::log(z) : z;
+  for (int step = 0; step < 100; ++step) {
+    const double w = std::exp(log_w);
+    const double move = (w + log_w - z) / (w + 1);
+    if (!(move > 1e-9)) return w * (1 - move);
+    log_w -= move;
+  }
+  return std::exp(log_w);
+}
+
+struct Logistic {
+  static double value(double x, double y) { return softplus(-y * x); }
+  static double slope(double x, double y) { return -y * sigmoid(-y * x); }
+  static double conjugate(double g, double y) { return x_log_x(-y * g) + x_log_x(1 + y * g); }
+
+  // With m = y x, the root of m - y u - t sigmoid(-m), which is convex below 0 and concave above:
+  // so Newton's steps from 0 never pass it.
+  static double prox(double u, double t, double y) {
+    double m = 0;
+    for (int step = 0; step < 1000; ++step) {
+      const double pull = t * sigmoid(-m);
+      const double move = (m - y * u - pull) / (1 + pull * sigmoid(m));
+      m -= move;
+      if (!(std::abs(move) > 1e-9 * std::min(1.0, std::abs(m)))) break;
+    }
+    return y * m;
+  }
+};
+
+struct Poisson {
+  static double value(double x, double c) {
+    return x > 0 ? x - c * std::log(x) : indicator(x == 0 && c == 0);
+  }
+  static double slope(double x, double c) { return c > 0 ? 1 - c / x : 1; }
+  static double prox(double u, double t, double c) { return positive_root(u - t, t * c); }
+  static double conjugate(double g, double c) {
+    if (c == 0) return indicator(g <= 1);
+    return g < 1 ? c * (std::log(c / (1 - g)) - 1) : infinity;
+  }
+};
+
+struct LogPoisson {
+  static double value(double x, double c) { return std::exp(x) - c * x; }
+  static double slope(double x, double c) { return std::exp(x) - c; }
+  static double conjugate(double g, double c) { return x_log_x(g + c) - (g + c); }
+  // w = t exp(x) = u + t c - x
+  static double prox(double u, double t, double c) {
+    const double w = omega(u + t * c + std::log(t));
+    return w > 1 ? std::log(w / t) : u + t * c - w;
+  }
+};
+
+struct Entropy {
+  static double value(double x, double /*p*/) { return x_log_x(x); }
+  static double slope(double x, double /*p*/) { return 1 + std::log(x); }
+  static double conjugate(double g, double /*p*/) { return std::exp(g - 1); }
+  static double prox(double u, double t, double /*p*/) { return t * omega(u / t - 1 - std::log(t)); }
+};
+
+template <class Real, class Formula>
+class Loss final : public ConvexFunction<Real> {
+ public:
+  using In = View<const Real>;
+  using Out = View<Real>;
+
+  Loss(const char* name, const char* parameter, PerEntry<double> p)
+      : ConvexFunction<Real>(name, with_everything), parameter_(parameter), p_(std::move(p)) {}
+
+  void check(const Space& space) const override {
+    require_real(this->name(), space);
+    require_count(this->name(), parameter_, std::ssize(p_.values), space);
+  }
+
+  double value(In x, Context context) const override {
+    return sum(x, context, [&](Index i) { return Formula::value(x[i], p_[i]); });
+  }
+
+  double gradient(In x, Out g, Context context) const override {
+    return sum(x, context, [&](Index i) {
+      g[i] = static_cast<Real>(Formula::slope(x[i], p_[i]));
+      return std::isfinite(g[i]) ? Formula::value(x[i], p_[i]) : infinity;
+    });
+  }
+
+  void prox(In u, double t, Out x, Context context) const override {
+    sum(u, context, [&](Index i) { return x[i] = static_cast<Real>(Formula::prox(u[i], t, p_[i])); });
+  }
+
+  double conjugate(In g, Context context) const override {
+    return sum(g, context, [&](Index i) { return Formula::conjugate(g[i], p_[i]); });
+  }
+
+ private:
+  template <class Term>
+  static double sum(In x, Context context, const Term& term) {
+    return sum_tiles(context.workspace.threads(), x.size(), [&](Tile tile) {
+      double total = 0;
+      for (Index i = tile.first; i < tile.first + tile.count; ++i) total += term(i);
+      return total;
+    });
+  }
+
+  const char* parameter_;
+  PerEntry<double> p_;
+};
+
+}  // namespace
+
+namespace functions {
+
+template <class Real>
+Function<Real> logistic(const Values& labels) {
+  return make_function<Loss<Real, Logistic>>("logistic", "labels", checked_labels<double>(labels));
+}
+
+template <class Real>
+Function<Real> poisson(const Values& counts) {
+  return make_function<Loss<Real, Poisson>>("poisson", "counts", checked_weights<double>(counts, "counts"));
+}
+
+template <class Real>
+Function<Real> log_poisson(const Values& counts) {
+  return make_function<Loss<Real, LogPoisson>>("log_poisson", "counts", checked_weights<double>(counts, "counts"));
+}
+
+template <class Real>
+Function<Real> entropy() {
+  return make_function<Loss<Real, Entropy>>("entropy", "", PerEntry<double>{{0}});
+}
+
+ELLONE_INSTANTIATE_FUNCTION(logistic, const Values&);
+ELLONE_INSTANTIATE_FUNCTION(poisson, const Values&);
+ELLONE_INSTANTIATE_FUNCTION(log_poisson, const Values&);
+ELLONE_INSTANTIATE_FUNCTION(entropy);
+
+}  // namespace functions
+}  // namespace ellone

@@ -1,0 +1,226 @@
+// Boxes, the simplex and the second-order cone, and the functions that are made of boxes.
+#include "functions/norm.hpp"
+
+namespace ellone {
+
+// Michelot's method: the threshold of the entries above the last one rises to the answer. They are
+// measured from the largest, so that a small total is not lost beside large values.
+double project_on_simplex(View<double> values, double total) {
+  const double largest = *std::max_element(values.begin(), values.end());
+  for (double& value : values) value -= largest;
+  double threshold = -total;
+  for (Index count = 0, before = -1; count != before && total > 0;) {
+    before = std::exchange(count, 0);
+    double sum = 0;
+    for (const double value : values) {
+      if (value < threshold) continue;
+      sum += value;
+      ++count;
+    }
+    threshold = std::max(threshold, (sum - total) / static_cast<double>(count));
+  }
+  for (double& value : values) value = std::max(0.0, value - threshold);
+  return largest + threshold;
+}
+
+namespace {
+
+template <class Real>
+class Box final : public ConvexFunction<Real> {
+ public:
+  using In = View<const Real>;
+  using Out = View<Real>;
+
+  Box(std::string name, const Values& lower, const Values& upper)
+      : ConvexFunction<Real>(std::move(name), with_prox),
+        lower_(checked_entries<Real>(lower.empty() ? -infinity : lower, "lower", "below inf",
+                                     [](double bound) { return bound < infinity; })),
+        upper_(checked_entries<Real>(upper.empty() ? infinity : upper, "upper", "above -inf",
+                                     [](double bound) { return bound > -infinity; })),
+        count_(std::max(std::ssize(lower_.values), std::ssize(upper_.values))) {
+    require(lower_.uniform() || upper_.uniform() || lower.size() == upper.size(),
+            "lower has {} entries, but upper has {}", lower.size(), upper.size());
+    for (Index i = 0; i < count_; ++i) {
+      require(lower_[i] <= upper_[i], "no number lies between {} and {} (entry {})", lower_[i],
+              upper_[i], i);
+    }
+  }
+
+  // The origin and the whole space are boxes of complex numbers too.
+  void check(const Space& space) const override {
+    const bool trivial = count_ == 1 && lower_[0] == -upper_[0] && !std::isnormal(upper_[0]);
+    if (!trivial) require_real(this->name(), space);
+    require_count(this->name(), "entries", count_, space);
+  }
+
+  double value(In x, Context /*context*/) const override {
+    for (Index i = 0; i < x.size(); ++i) {
+      const double nearest = std::clamp(x[i], lower_[i], upper_[i]);
+      if (!(std::abs(x[i] - nearest) <= set_tolerance<Real> * std::abs(nearest))) return infinity;
+    }
+    return 0;
+  }
+
+  void prox(In u, double /*t*/, Out x, Context context) const override {
+    for_tiles(context.workspace.threads(), u.size(), [&](Tile tile) {
+      for (Index i = tile.first; i < tile.first + tile.count; ++i) {
+        x[i] = std::clamp(u[i], lower_[i], upper_[i]);
+      }
+    });
+  }
+
+  double conjugate(In g, Context /*context*/) const override {
+    double sum = 0;
+    for (Index i = 0; i < g.size(); ++i) {
+      if (g[i] != 0) sum += double{g[i]} * (g[i] > 0 ? upper_[i] : lower_[i]);
+    }
+    return sum;
+  }
+
+  void conjugate_prox(In u, double t, Out g, Context /*context*/) const override {
+    for (Index i = 0; i < u.size(); ++i) {
+      g[i] = static_cast<Real>(u[i] - std::clamp<double>(u[i], t * lower_[i], t * upper_[i]));
+    }
+  }
+
+ private:
+  PerEntry<Real> lower_;
+  PerEntry<Real> upper_;
+  Index count_;
+};
+
+template <class Real>
+class Simplex final : public ConvexFunction<Real> {
+ public:
+  using In = View<const Real>;
+
+  explicit Simplex(double total) : ConvexFunction<Real>("simplex", with_prox), total_(total) {
+    require(total > 0 && total < infinity, "total must be in (0, inf), but is {}", total);
+  }
+
+  void check(const Space& space) const override { require_real("simplex", space); }
+
+  double value(In x, Context /*context*/) const override {
+    double sum = 0;
+    for (const Real entry : x) sum += entry >= 0 ? entry : infinity;
+    return indicator(std::abs(sum - total_) <= set_tolerance<Real> * total_);
+  }
+
+  void prox(In u, double /*t*/, View<Real> x, Context context) const override {
+    const auto values = context.workspace.borrow<double>(u.size());
+    std::copy(u.begin(), u.end(), values.begin());
+    project_on_simplex(values, total_);
+    double sum = 0;
+    for (const double value : values) sum += value;
+    for (Index i = 0; i < x.size(); ++i) x[i] = static_cast<Real>(values[i] * (total_ / sum));
+  }
+
+  double conjugate(In g, Context /*context*/) const override {
+    return total_ * *std::max_element(g.begin(), g.end());
+  }
+
+ private:
+  double total_;
+};
+
+// |v| <= t. The polar cone is |v| <= -t, with any imaginary part of t.
+template <class Real>
+class SecondOrderCone final : public ConvexFunction<Real> {
+ public:
+  using In = View<const Real>;
+  using Out = View<Real>;
+
+  SecondOrderCone() : ConvexFunction<Real>("second_order_cone", with_prox) {}
+
+  double value(In x, Context context) const override {
+    const bool is_real = !context.space.is_complex() || x[x.size() - 1] == 0;
+    return indicator(is_real && contains(x, 1, context));
+  }
+  double conjugate(In g, Context c) const override { return indicator(contains(g, -1, c)); }
+
+  void prox(In u, double /*t*/, Out x, Context context) const override {
+    x[x.size() - 1] = 0;
+    project(u, 1, x, context);
+  }
+  void conjugate_prox(In u, double /*t*/, Out g, Context context) const override {
+    g[g.size() - 1] = u[u.size() - 1];
+    project(u, -1, g, context);
+  }
+
+ private:
+  static Index top(In x, Context context) { return x.size() - width(context.space.field); }
+
+  static bool contains(In x, double side, Context context) {
+    const Index t = top(x, context);
+    return math_of<Real>(context).norm(x.part(0, t)) <= side * x[t] * (1 + set_tolerance<Real>);
+  }
+
+  // (1.13) of Becker, Candès and Grant.
+  static void project(In u, double side, Out x, Context context) {
+    const auto math = math_of<Real>(context);
+    const Index t = top(u, context);
+    const double length = math.norm(u.part(0, t));
+    const double height = std::max({0.0, side * u[t], (length + side * u[t]) / 2});
+    math.scale(x.part(0, t), height < length ? height / length : 1, u.part(0, t));
+    x[t] = static_cast<Real>(side * height);
+  }
+};
+
+}  // namespace
+
+namespace functions {
+
+template <class Real>
+Function<Real> zero() {
+  return make_function<Box<Real>>("zero", 0.0, 0.0);
+}
+
+template <class Real>
+Function<Real> box(const Values& lower, const Values& upper) {
+  return make_function<Box<Real>>("box", lower, upper);
+}
+
+template <class Real>
+Function<Real> nonnegative() {
+  return make_function<Box<Real>>("nonnegative", 0.0, infinity);
+}
+
+// The support function of g <= w.
+template <class Real>
+Function<Real> nonnegative_l1(const Values& weights) {
+  checked_weights<Real>(weights);
+  return named_conjugate(make_function<Box<Real>>("nonnegative_l1", -infinity, weights),
+                         "nonnegative_l1");
+}
+
+// 1 - y x = -y (x - y), so this is the support function of the interval from 0 to -y, at x - y.
+template <class Real>
+Function<Real> hinge(const Values& labels) {
+  const std::vector<double> signs = checked_labels<double>(labels).values;
+  std::vector<double> lower = signs;
+  std::vector<double> upper = signs;
+  for (double& y : lower) y = std::min(0.0, -y);
+  for (double& y : upper) y = std::max(0.0, -y);
+  return renamed(shift(conjugate(make_function<Box<Real>>("hinge", lower, upper)), signs), "hinge");
+}
+
+template <class Real>
+Function<Real> simplex(double total) {
+  return make_function<Simplex<Real>>(total);
+}
+
+template <class Real>
+Function<Real> second_order_cone() {
+  return make_function<SecondOrderCone<Real>>();
+}
+
+ELLONE_INSTANTIATE_FUNCTION(zero);
+ELLONE_INSTANTIATE_FUNCTION(box, const Values&, const Values&);
+ELLONE_INSTANTIATE_FUNCTION(nonnegative);
+ELLONE_INSTANTIATE_FUNCTION(nonnegative_l1, const Values&);
+ELLONE_INSTANTIATE_FUNCTION(hinge, const Values&);
+ELLONE_INSTANTIATE_FUNCTION(simplex, double);
+ELLONE_INSTANTIATE_FUNCTION(second_order_cone);
+
+}  // namespace functions
+}  // namespace ellone

@@ -1,0 +1,299 @@
+#include "solvers/model_certificate.hpp"
+
+#include <numeric>
+
+#include "ellone/operators/basic.hpp"
+#include "operators/probes.hpp"
+
+namespace ellone {
+namespace {
+
+template <class Real>
+constexpr double epsilon = std::numeric_limits<Real>::epsilon();
+
+}  // namespace
+
+template <class Real>
+ModelCertificate<Real>::ModelCertificate(const Model<Real>& model, double tol, In x)
+    : model_(model),
+      math_(model.math()),
+      tol_(tol),
+      best_x_(model.n()),
+      best_z_(model.size()),
+      best_{.distances = std::vector<double>(model.blocks.size())},
+      latest_(best_),
+      latest_x_(best_x_),
+      prices_(model.blocks.size()) {
+  math_.copy(best_x_, x);
+  math_.zero(best_z_);
+  if (!model.f->abilities().conjugate) return;
+  Buffer<Real> v(model.n());
+  math_.zero(v);
+  const double least = -model.f->conjugate(v, model.context()) - block_conjugates(best_z_, 0);
+  offer_bound(least, std::abs(least), best_z_);
+}
+
+template <class Real>
+void ModelCertificate<Real>::offer_point(In x, In Kx) {
+  latest_.objective = model_.f->value(x, model_.context());
+  latest_.violation = 0;
+  latest_.fresh = true;
+  latest_Kx_ = Kx;
+  for (std::size_t i = 0; i < prices_.size(); ++i) {
+    const auto& block = model_.blocks[i];
+    const Context context = model_.context(block);
+    const In w = block.of(Kx);
+    double value = block.h->value(w, context);
+    double& distance = latest_.distances[i] = 0;
+    if (value == infinity) {  // it counts at the nearest point of its domain
+      const auto nearest = scratch_like(w, context);
+      block.h->prox(w, vanishing_step<Real>, nearest, context);
+      value = block.h->value(nearest, context);
+      if (value == infinity && !block.h->abilities().gradient) value = 0;  // a set that is strict with itself
+      distance = math_.distance(w, nearest);
+      const auto gauge = block.h->gauge(w, context);
+      const double size = block.offset_norm > 0 ? block.offset_norm : block.norm * math_.norm(x);
+      const double broken = gauge && *gauge > 1 && *gauge < infinity ? *gauge - 1 : distance / size;
+      if (distance > 0) latest_.violation = std::max(latest_.violation, broken);
+    }
+    latest_.objective += value;
+  }
+  judge(x);
+}
+
+template <class Real>
+void ModelCertificate<Real>::offer_point(In x, double blocks, bool fresh) {
+  latest_.objective = model_.f->value(x, model_.context()) + blocks;
+  latest_.fresh = fresh;
+  judge(x);
+}
+
+// Points rank by an exact penalty function, but one that proves the answer comes first.
+template <class Real>
+void ModelCertificate<Real>::judge(In x) {
+  if (!(latest_.objective > -infinity)) throw Stop{Status::precision_limit};
+  latest_x_ = x;
+  if (first_objective_ == infinity) first_objective_ = latest_.objective;
+  has_met_constraints_ = has_met_constraints_ || latest_.violation <= tol_;
+  if (latest_.violation == 0) least_feasible_ = std::min(least_feasible_, latest_.objective);
+  if (bound_ - 10 * slack_ > least_feasible_ + tol_ * std::abs(least_feasible_)) bound_ = -infinity;
+
+  const auto rank = [&](const Score& score) {
+    const bool is_proof = proves(score) && score.fresh;
+    return std::pair(!is_proof, score.objective + 2 * gain(score));
+  };
+  auto limit = rank(best_);
+  limit.second += 4 * epsilon<Real> * std::abs(limit.second);  // within rounding, later is better
+  if (rank(latest_) <= limit) adopt_latest();
+}
+
+template <class Real>
+void ModelCertificate<Real>::adopt_latest() {
+  math_.copy(best_x_, latest_x_);
+  best_ = latest_;
+}
+
+template <class Real>
+void ModelCertificate<Real>::release_point() {
+  latest_x_ = best_x_;
+  latest_ = best_;
+  latest_Kx_ = {};
+}
+
+template <class Real>
+void ModelCertificate<Real>::concede(In z) {
+  adopt_latest();
+  math_.copy(best_z_, z);
+  bound_ = infinity;
+}
+
+// A block without a conjugate has its z replaced by one nearby at which that is known.
+template <class Real>
+void ModelCertificate<Real>::offer_dual(In z, In v) {
+  const auto near_z = model_.workspace.template borrow<Real>(z.size());
+  math_.copy(near_z, z);
+  double blocks = 0;
+  bool moved = false;
+  for (const auto& block : model_.blocks) {
+    const Context context = model_.context(block);
+    const In own = block.of(z);
+    if (block.h->abilities().conjugate) {
+      blocks += block.h->conjugate(own, context);
+      continue;
+    }
+    if (latest_Kx_.empty()) return;
+    const auto defect = scratch_like(own, context);
+    blocks += nearby_conjugate(block.h, own, block.of(latest_Kx_), math_.norm(own), defect, context).value;
+    math_.subtract(block.of(near_z), own, defect);
+    moved = true;
+  }
+  if (!moved) return offer_dual(z, v, blocks);
+  const auto near_v = scratch_like(v, model_.context());
+  model_.adjoint(-1, near_z, near_v);
+  offer_dual(near_z, near_v, blocks);
+}
+
+template <class Real>
+void ModelCertificate<Real>::offer_dual(In z, In v, double blocks) {
+  const double size = model_.dual_size(z);
+  const double rounded = size * math_.norm(latest_x_);
+  if (!std::isfinite(rounded)) throw Stop{Status::precision_limit};
+  for (std::size_t i = 0; i < prices_.size(); ++i) prices_[i] = math_.norm(model_.blocks[i].of(z));
+
+  // By convexity h*(s z) is at most s h*(z) + (1 - s) h*(0).
+  if (const double s = model_.f->abilities().conjugate ? domain_scale(v) : 0; s > 0) {
+    double own = s == 1 ? blocks : block_conjugates(z, s);
+    if (own == infinity) own = s * blocks + (1 - s) * block_conjugates(z, 0);
+    const auto scaled = scratch_like(v, model_.context());
+    math_.scale(scaled, s, v);
+    const double f = model_.f->conjugate(scaled, model_.context());
+    offer_bound(-f - own, std::abs(f) + std::abs(own) + rounded, z, s);
+  }
+  if (proves(best_)) return;
+
+  if (bound_ == -infinity) math_.copy(best_z_, z);  // as an estimate
+  const auto defect = scratch_like(v, model_.context());
+  const Nearby near = nearby_conjugate(model_.f, v, latest_x_, size, defect, model_.context());
+  const double nearly = -near.value - near.charge - blocks;
+  if (is_rounding(defect, 32 * epsilon<Real> * size)) {
+    offer_bound(nearly, std::abs(near.value) + std::abs(blocks) + rounded, z);
+  }
+
+  const double doubt = math_.norm(defect) * math_.norm(latest_x_) + std::abs(latest_.objective - nearly) + gain(latest_);
+  const double scale = std::max(std::abs(latest_.objective), tol_ * std::abs(first_objective_ - latest_.objective));
+  if (!looks_solved() && latest_.violation <= tol_ && doubt <= tol_ * scale) last_news_ = steps_ + 1;
+}
+
+// A bound above a feasible objective rests on a fault in a user's function, and is dropped.
+template <class Real>
+void ModelCertificate<Real>::offer_bound(double value, double size, In z, double scale) {
+  const double slack = 4 * epsilon<Real> * size;
+  value -= slack;
+  const bool contradicted = value - 10 * slack > least_feasible_ + tol_ * std::abs(least_feasible_);
+  if (!(value > bound_ && value < infinity) || contradicted) return;
+  bound_ = value;
+  slack_ = slack;
+  math_.scale(best_z_, scale, z);
+}
+
+// The sum of h_i*(scale z_i), or more.
+template <class Real>
+double ModelCertificate<Real>::block_conjugates(In z, double scale) {
+  double sum = 0;
+  for (const auto& block : model_.blocks) {
+    const Abilities& abilities = block.h->abilities();
+    if (!abilities.conjugate) {
+      sum += scale == 0 ? -abilities.least : infinity;
+      continue;
+    }
+    const auto scaled = scratch_like(block.of(z), model_.context(block));
+    math_.scale(scaled, scale, block.of(z));
+    sum += block.h->conjugate(scaled, model_.context(block));
+  }
+  return sum;
+}
+
+// The largest s of at most 1 for which f*(s v) is finite, or nearly that.
+template <class Real>
+double ModelCertificate<Real>::domain_scale(In v) const {
+  const Context context = model_.context();
+  if (const auto gauge = model_.f->conjugate_gauge(v, context)) return 1 / std::max(1.0, *gauge);
+  const auto scaled = scratch_like(v, context);
+  const auto is_inside = [&](double s) {
+    math_.scale(scaled, s, v);
+    return model_.f->conjugate(scaled, context) < infinity;
+  };
+  if (is_inside(1)) return 1;
+  double outside = std::log(epsilon<Real>);  // the logarithm of 1 - s
+  double inside = std::log(0.75);
+  if (!is_inside(-std::expm1(inside))) return 0;
+  while (inside - outside > 0.3) {
+    const double middle = (inside + outside) / 2;
+    (is_inside(-std::expm1(middle)) ? inside : outside) = middle;
+  }
+  return -std::expm1(inside);
+}
+
+// The prox p of t f at x + t v has the subgradient v - e, with e = (p - x) / t, so the conjugate
+// there is <v - e, p> - f(p). `size` is what the rounding errors of v go with.
+template <class Real>
+auto ModelCertificate<Real>::nearby_conjugate(const Function<Real>& f, In v, In x, double size, View<Real> defect, Context context) -> Nearby {
+  const double length = math_.norm(x);
+  const double t = size > 0 ? (length > 0 ? length : 1) / size : 1 / vanishing_step<Real>;
+  const auto p = scratch_like(x, context);
+  math_.combine(defect, 1, x, t, v);
+  f->prox(defect, t, p, context);
+  math_.subtract(defect, p, x);
+  math_.scale(defect, 1 / t, defect);
+  const double change = math_.dot(defect, p);
+  return {.value = math_.dot(v, p) - change - f->value(p, context), .charge = std::abs(change)};
+}
+
+// For K as a whole, and for each short column.
+template <class Real>
+bool ModelCertificate<Real>::is_rounding(In defect, double noise) {
+  const double size = math_.norm(defect);
+  if (size == 0 || !(size <= noise)) return size == 0;
+  if (column_scales_.empty()) {
+    const auto back = [&](In z, View<Real> v) {
+      Buffer<Real> even(z.size());
+      for (const auto& block : model_.blocks) math_.scale(block.of(even), 1 / block.norm, block.of(z));
+      model_.adjoint(1, even, v);
+    };
+    const auto forth = [&](In x, View<Real> Kx) { model_.apply(x, Kx); };
+    column_scales_ = column_scales(from_functions<Real>(model_.space, {{model_.size()}}, forth, back), model_.workspace);
+  }
+  double squares = 0;
+  for (Index j = 0; j < defect.size(); ++j) {
+    squares += std::pow(defect[j] / column_scales_[j / width(model_.space.field)], 2);
+  }
+  return std::sqrt(squares) <= noise;
+}
+
+// Where the optimum is 0 no relative gap can close, and a difference at rounding level is the proof.
+template <class Real>
+double ModelCertificate<Real>::gap(const Score& score) const {
+  const double difference = score.objective - bound_;
+  if (difference <= 0) return 0;
+  const double vanishing = std::max(16 * epsilon<double>, std::pow(16 * epsilon<Real>, 2)) * origin_;
+  if (bound_ <= 0 && std::max(difference, -bound_) <= std::max(vanishing, 4 * slack_)) return 0;
+  return difference < infinity ? difference / std::abs(score.objective) : infinity;
+}
+
+// How far a point may lie below the optimum by breaking its constraints.
+template <class Real>
+double ModelCertificate<Real>::gain(const Score& score) const {
+  return std::inner_product(prices_.begin(), prices_.end(), score.distances.begin(), 0.0);
+}
+
+template <class Real>
+double ModelCertificate<Real>::error(const Score& score) const {
+  const double amount = gain(score);
+  return amount > 4 * slack_ ? (amount + std::max(0.0, score.objective - bound_)) / std::abs(score.objective) : 0;
+}
+
+template <class Real>
+bool ModelCertificate<Real>::review() {
+  ++steps_;
+  if (least_feasible_ <= sufficient_) return true;
+  if (const double now = gap(best_); looks_solved() && now < news_gap_ / 2) {
+    news_gap_ = now;
+    last_news_ = steps_;
+  }
+  if (!proved()) return false;
+  if (first_proved_at_ == 0) first_proved_at_ = steps_;
+  return error(best_) <= tol_ || steps_ > 4 * first_proved_at_ + 1000;
+}
+
+template <class Real>
+Standing ModelCertificate<Real>::standing(const Score& score) const {
+  const auto& distances = score.distances;
+  return {.objective = score.objective,
+          .residual_norm = VectorMath<double>(1).norm(distances),
+          .gap = std::max(gap(score), score.violation > tol_ ? score.violation : 0)};
+}
+
+template class ModelCertificate<float>;
+template class ModelCertificate<double>;
+
+}  // namespace ellone

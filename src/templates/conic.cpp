@@ -1,0 +1,115 @@
+#include "core/random.hpp"
+#include "recover/import.hpp"
+#include "solvers/minimization.hpp"
+#include "solvers/smoothed_dual.hpp"
+#include "templates/user_model.hpp"
+
+namespace ellone {
+namespace {
+
+template <class Real>
+class Conic final : public Solver {
+ public:
+  Conic(UserModel<Real>& user, const std::vector<Constraint<Real>>& constraints, const Options& options)
+      : user_(user),
+        model_(user.model()),
+        certificate_(user.certificate()),
+        math_(model_.math()),
+        options_(options),
+        z_(import_start<Real>(options.warm_start.dual, {{model_.size()}}, -1, "warm_start's dual")),
+        solver_(model_, certificate_, options_, user.variant(),
+                {.x = user.start(), .z = z_, .steepness = model_.steepness(typical_x(constraints))}) {}
+
+  Status solve() {
+    Driver& driver = user_.driver();
+    while (true) {
+      const Outcome outcome = options_.as_paper() ? driver.run_unjudged(*this) : driver.run(*this, certificate_);
+      if (outcome == Outcome::proved) return Status::optimal;
+      certificate_.release_point();
+      if (outcome != Outcome::finished && is_refuted()) return Status::infeasible;
+      if (outcome != Outcome::checkpoint) return user_.status_after(outcome);
+    }
+  }
+
+  Outcome step() override {
+    const Outcome outcome = solver_.step();
+    if (outcome == Outcome::finished) certificate_.adopt_latest();
+    if (outcome != Outcome::running && outcome != Outcome::checkpoint) return outcome;
+    if (certificate_.has_given_up() && !options_.as_paper()) return Outcome::finished;
+    const bool doubtful = ++steps_ >= 2000 || solver_.has_run_away();
+    return doubtful && may_be_infeasible() ? Outcome::checkpoint : Outcome::running;
+  }
+
+ private:
+  // The sum of the steps of steepest descent toward each block's offset, or toward its set.
+  Buffer<Real> typical_x(const std::vector<Constraint<Real>>& constraints) const {
+    Buffer<Real> origin(model_.size());
+    Buffer<Real> aim(model_.size());
+    Buffer<Real> x(model_.n());
+    math_.zero(origin);
+    for (std::size_t i = 0; i < constraints.size(); ++i) {
+      const auto& block = model_.blocks[i];
+      const Context context = model_.context(block);
+      if (block.offset_norm > 0) {
+        Constant<Real>(constraints[i].b, "b").add(block.of(aim), block.of(origin), -1, context);
+      } else {
+        block.h->prox(block.of(origin), vanishing_step<Real>, block.of(aim), context);
+      }
+      math_.scale(block.of(aim), std::pow(block.norm, -2), block.of(aim));
+    }
+    model_.adjoint(1, aim, x);
+    if (math_.norm(x) == 0) math_.copy(x, user_.start());
+    if (math_.norm(x) == 0) Random(0).fill_direction<Real>(x);
+    return x;
+  }
+
+  bool may_be_infeasible() const { return !checked_ && !certificate_.has_met_constraints(); }
+
+  bool is_refuted() {
+    if (!may_be_infeasible()) return false;
+    checked_ = true;
+    Model<Real> sets = model_;
+    sets.f = 0.0 * sets.f;
+    for (auto& block : sets.blocks) block.h = 0.0 * block.h;
+    ClosestPoint<Real> closest(sets, certificate_.best_point());
+    if (!closest.finds_none(user_.driver())) return false;
+    Buffer<Real> Kx(model_.size());
+    model_.apply(closest.x(), Kx);
+    certificate_.offer_point(closest.x(), Kx);
+    const bool refuted = !certificate_.has_met_constraints();
+    if (refuted) certificate_.concede(closest.dual());
+    certificate_.release_point();
+    return refuted;
+  }
+
+  UserModel<Real>& user_;
+  const Model<Real>& model_;
+  ModelCertificate<Real>& certificate_;
+  VectorMath<Real> math_;
+  MethodOptions options_;
+  Buffer<Real> z_;
+  SmoothedDual<Real> solver_;
+  Index steps_ = 0;
+  bool checked_ = false;
+};
+
+}  // namespace
+
+template <class Real>
+ConicResult<Real> conic(const Function<Real>& objective,
+                        const std::type_identity_t<std::vector<Constraint<Real>>>& constraints,
+                        const Options& options) {
+  UserModel<Real> user(objective, constraints, {"the objective", "constraint {}", &Abilities::prox, conic_parameters()}, options);
+  ConicResult<Real> result;
+  user.run([&] { return Conic<Real>(user, constraints, options).solve(); }, result);
+  for (const auto& block : user.model().blocks) {
+    result.duals.push_back(result.dual.segment(block.first, block.K.range().real_size()));
+    result.dual_spaces.push_back(block.K.range());
+  }
+  return result;
+}
+
+template ConicResult<float> conic(const Function<float>&, const std::vector<Constraint<float>>&, const Options&);
+template ConicResult<double> conic(const Function<double>&, const std::vector<Constraint<double>>&, const Options&);
+
+}  // namespace ellone
