@@ -72,6 +72,7 @@ benchmarks: python
 	build/release/benchmarks/ellone_benchmarks
 	$(BIN)/python benchmarks/calls.py
 	$(BIN)/python benchmarks/papers.py
+	$(BIN)/python benchmarks/tfocs.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/scaling.py
 

@@ -29,6 +29,10 @@ struct SolveRequest {
   std::string data;
   std::string penalty = "l1";
   std::string analysis;
+  std::string groups;
+  double squared_l2 = 0;
+  std::optional<Index> reweight;
+  std::optional<double> epsilon;
   std::optional<double> debias;
   std::string weights;
   std::vector<std::string> bounds;

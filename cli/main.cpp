@@ -113,7 +113,7 @@ CLI::App* add_solve(CLI::App& app, SolveRequest& request) {
                                       "Make x the coefficients in this wavelet basis, such as db4");
   wavelet->type_name("NAME")->group("Problem");
   command->add_option("--penalty", request.penalty, "R(x)")
-      ->check(CLI::IsMember({"l1", "tv", "anisotropic-tv"}))
+      ->check(CLI::IsMember({"l1", "tv", "anisotropic-tv", "nuclear", "squared-l2"}))
       ->capture_default_str()
       ->group("Problem");
   command
@@ -122,6 +122,22 @@ CLI::App* add_solve(CLI::App& app, SolveRequest& request) {
       ->type_name("NAME")
       ->group("Problem")
       ->excludes(wavelet);
+  file("--groups", request.groups,
+       "A whole-number label for each entry: take the l1 norm of the groups' lengths", "Problem")
+      ->excludes("--analysis");
+  command
+      ->add_option("--squared-l2", request.squared_l2,
+                   "Add this multiple of half the squared norm of x to R(x)")
+      ->type_name("NUMBER")
+      ->group("Problem");
+  auto* reweight =
+      command
+          ->add_option("--reweight", request.reweight, "Reweight the l1 norm up to this many times")
+          ->group("Problem");
+  command->add_option("--epsilon", request.epsilon, "The size at which reweighting halves a weight")
+      ->type_name("NUMBER")
+      ->group("Problem")
+      ->needs(reweight);
   command->add_option("--levels", A.levels, "The levels of the wavelet")
       ->check(CLI::PositiveNumber.description(""))
       ->group("Problem");

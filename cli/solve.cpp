@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <cmath>
 #include <cstdlib>
 #include <filesystem>
 #include <optional>
@@ -7,7 +8,7 @@
 #include "commands.hpp"
 #include "ellone/io/npy.hpp"
 #include "ellone/recover/debias.hpp"
-#include "ellone/recover/recover.hpp"
+#include "ellone/recover/reweighted.hpp"
 #include "read_operator.hpp"
 #include "report.hpp"
 
@@ -21,6 +22,19 @@ Values read_entries(const std::string& path, const Shape& shape) {
   return read_values(path);
 }
 
+std::vector<Index> read_labels(const std::string& path, const Shape& x_shape) {
+  const Values values = read_entries(path, x_shape);
+  std::vector<Index> labels;
+  for (const double label : values.reals) {
+    if (values.field == Field::complex || !(std::abs(label) < 0x1p53) ||
+        label != std::floor(label)) {
+      throw InputError(fmt::format("entry {} of {} is no whole number", labels.size(), path));
+    }
+    labels.push_back(static_cast<Index>(label));
+  }
+  return labels;
+}
+
 template <class Real>
 Penalty<Real> read_penalty(const SolveRequest& request, const Shape& x_shape) {
   const auto weights = [&](const Shape& shape) {
@@ -30,9 +44,18 @@ Penalty<Real> read_penalty(const SolveRequest& request, const Shape& x_shape) {
     throw InputError("--levels needs --wavelet or --analysis");
   }
   if (request.penalty != "l1") {
-    if (!request.weights.empty() || !request.analysis.empty())
-      throw InputError("--weights and --analysis go with --penalty l1");
+    if (!request.weights.empty() || !request.analysis.empty() || !request.groups.empty())
+      throw InputError("--weights, --groups and --analysis go with --penalty l1");
+    if (request.penalty == "squared-l2") return squared_l2<Real>();
+    if (request.penalty == "nuclear") {
+      if (x_shape.rank() != 2) throw InputError("--penalty nuclear needs a --size with two axes");
+      return nuclear<Real>();
+    }
     return tv<Real>(x_shape, request.penalty == "tv");
+  }
+  if (!request.groups.empty()) {
+    return group_l1<Real>(read_labels(request.groups, x_shape),
+                          request.weights.empty() ? 1.0 : read_values(request.weights));
   }
   if (request.analysis.empty()) return l1<Real>(weights(x_shape));
   auto W = named_transform<Real>(request.analysis, x_shape);
@@ -59,7 +82,8 @@ int solve_in(const SolveRequest& request, const NpyFile& data) {
   const Shape& x_shape = A.domain().shape;
   check_shape("b in " + request.data, data.space().shape, A.range().shape);
   const auto b = data.read<Real>();
-  const auto penalty = read_penalty<Real>(request, x_shape);
+  auto penalty = read_penalty<Real>(request, x_shape);
+  if (request.squared_l2 != 0) penalty = penalty + request.squared_l2 * squared_l2<Real>();
   Options options = request.options;
   if (!request.bounds.empty()) {
     options.bounds = {read_bound(request.bounds[0], x_shape),
@@ -67,10 +91,12 @@ int solve_in(const SolveRequest& request, const NpyFile& data) {
   }
   if (!request.warm_start.empty()) options.warm_start.x = read_entries(request.warm_start, x_shape);
 
-  auto result = recover(A, {b, data.space().field}, penalty, request.fit, options);
+  const Data<Real> measured(b, data.space().field);
+  Result<Real> result = request.reweight ? reweighted(A, measured, penalty, request.fit, options,
+                                                      {*request.reweight, request.epsilon})
+                                         : recover(A, measured, penalty, request.fit, options);
   if (request.debias) {
-    auto refit = debias(A, {b, data.space().field}, {result.x, result.x_space.field},
-                        {.tol = request.debias});
+    auto refit = debias(A, measured, {result.x, result.x_space.field}, {.tol = request.debias});
     if (!refit.refitted)
       fmt::print(stderr, "ellone: not debiased: {} entries are above --debias\n", refit.support);
     result.x = std::move(refit.x);

@@ -18,8 +18,8 @@ def described(parameters: list[_core.Parameter]) -> str:
 
 
 def abilities(method: _core.MethodInfo) -> list[str]:
-    takes = ("yes" if can else "no" for can in (method.takes_transforms, method.takes_bounds))
-    return [f"`{method.name}`", method.help, method.fits, *takes]
+    takes = method.takes_transforms, method.takes_squares, method.takes_bounds
+    return [f"`{method.name}`", method.help, method.fits, *("yes" if t else "no" for t in takes)]
 
 
 def page() -> str:
@@ -36,9 +36,10 @@ def page() -> str:
         described(_core.fit_parameters()),
         "## Methods",
         table(
-            ["`method`", "is", "fits", "TV, transforms", "bounds"], map(abilities, _core.methods())
+            ["`method`", "is", "fits", "other norms", "`SquaredL2`", "bounds"],
+            map(abilities, _core.methods()),
         ),
-        "No method takes TV or a transform together with `tau`, `lam_ratio` or bounds.",
+        "The other norms are TV, l1 under a transform, `GroupL1`, `Nuclear` and their sums.",
         "## Every solve",
         table(["name", "range", "default", "meaning"], settings),
     ]
@@ -48,6 +49,8 @@ def page() -> str:
             sharing.setdefault(described(method.parameters), []).append(f"`{method.name}`")
     for parameters, names in sharing.items():
         parts += [f"## `options` of {' and '.join(names)}", parameters]
+    parts += ["## `options` of `minimize`", described(_core.minimize_parameters())]
+    parts += ["## `options` of `conic`", "Those of `tfocs`, from `mu` to `K`."]
     return "\n\n".join(parts) + "\n"
 
 

@@ -31,7 +31,9 @@ class PythonFunction final : public ConvexFunction<Real> {
 
   double value(In x, Context context) const override { return number("value", x, context); }
   double conjugate(In g, Context context) const override { return number("conjugate", g, context); }
-  void prox(In u, double t, View<Real> x, Context context) const override { array("prox", u, x, context, t); }
+  void prox(In u, double t, View<Real> x, Context context) const override {
+    array("prox", u, x, context, t);
+  }
 
   double gradient(In x, View<Real> g, Context context) const override {
     const double at_x = value(x, context);
@@ -42,7 +44,8 @@ class PythonFunction final : public ConvexFunction<Real> {
  private:
   template <class... Extra>
   nb::object call(const char* part, In x, Context context, Extra... extra) const {
-    return (*parts_)[part](to_numpy(std::vector<Real>(x.begin(), x.end())), context.space.shape.lengths(), extra...);
+    return (*parts_)[part](to_numpy(std::vector<Real>(x.begin(), x.end())),
+                           context.space.shape.lengths(), extra...);
   }
 
   double number(const char* part, In x, Context context) const {
@@ -67,12 +70,14 @@ void bind_class(nb::module_& module) {
   nb::class_<F>(module, "Function")
       .def_prop_ro("name", [](const F& f) { return f->name(); })
       .def_prop_ro("is_complex", [](const F& f) { return f->abilities().complex; })
-      .def("value", [](const F& f, In x, bool complex, const Lengths& shape) {
-        return f.value({view(x), field_of(complex)}, shape);
-      })
-      .def("gradient", [](const F& f, In x, bool complex, const Lengths& shape) {
-        return to_numpy(f.gradient({view(x), field_of(complex)}, shape));
-      })
+      .def("value",
+           [](const F& f, In x, bool complex, const Lengths& shape) {
+             return f.value({view(x), field_of(complex)}, shape);
+           })
+      .def("gradient",
+           [](const F& f, In x, bool complex, const Lengths& shape) {
+             return to_numpy(f.gradient({view(x), field_of(complex)}, shape));
+           })
       .def("prox", [](const F& f, In x, bool complex, const Lengths& shape, double t) {
         return to_numpy(f.prox({view(x), field_of(complex)}, t, shape));
       });
@@ -80,7 +85,8 @@ void bind_class(nb::module_& module) {
   module.def("sum", [](const F& f, const F& g) { return f + g; });
   module.def("conjugate", functions::conjugate<Real>);
   module.def("stretch", functions::stretch<Real>);
-  module.def("shift", [](const F& f, nb::handle centre) { return functions::shift(f, values_of(centre)); });
+  module.def("shift",
+             [](const F& f, nb::handle centre) { return functions::shift(f, values_of(centre)); });
   module.def("separable", [](const std::vector<F>& parts, const std::vector<Lengths>& shapes) {
     std::vector<std::pair<F, Shape>> listed;
     for (std::size_t k = 0; k < parts.size(); ++k) listed.emplace_back(parts[k], shapes[k]);
@@ -100,43 +106,66 @@ void bind_functions(nb::module_& module) {
   using F = Function<Real>;
   bind_class<Real>(module);
   for (const auto& [name, make] : std::initializer_list<std::pair<const char*, F (*)()>>{
-           {"l2", l2<Real>}, {"linf", linf<Real>}, {"zero", zero<Real>}, {"nonnegative", nonnegative<Real>},
-           {"second_order_cone", second_order_cone<Real>}, {"squared_l2", squared_l2<Real>},
-           {"log_sum_exp", log_sum_exp<Real>}, {"entropy", entropy<Real>}}) {
+           {"l2", l2<Real>},
+           {"linf", linf<Real>},
+           {"zero", zero<Real>},
+           {"nonnegative", nonnegative<Real>},
+           {"second_order_cone", second_order_cone<Real>},
+           {"squared_l2", squared_l2<Real>},
+           {"log_sum_exp", log_sum_exp<Real>},
+           {"entropy", entropy<Real>}}) {
     module.def(name, +make);
   }
-  for (const auto& [name, make] : std::initializer_list<std::pair<const char*, F (*)(double)>>{
-           {"simplex", simplex<Real>}, {"l1_ball", l1_ball<Real>}, {"l2_ball", l2_ball<Real>},
-           {"linf_ball", linf_ball<Real>}, {"huber", huber<Real>}}) {
+  for (const auto& [name, make] :
+       std::initializer_list<std::pair<const char*, F (*)(double)>>{{"simplex", simplex<Real>},
+                                                                    {"l1_ball", l1_ball<Real>},
+                                                                    {"l2_ball", l2_ball<Real>},
+                                                                    {"linf_ball", linf_ball<Real>},
+                                                                    {"huber", huber<Real>}}) {
     module.def(name, +make);
   }
   for (const auto& entry : std::initializer_list<std::pair<const char*, F (*)(const Values&)>>{
-           {"l1", l1<Real>}, {"nonnegative_l1", nonnegative_l1<Real>}, {"sorted_l1", sorted_l1<Real>},
-           {"hinge", hinge<Real>}, {"linear", linear<Real>}, {"logistic", logistic<Real>},
-           {"poisson", poisson<Real>}, {"log_poisson", log_poisson<Real>}}) {
-    module.def(entry.first, [make = entry.second](nb::handle values) { return make(values_of(values)); });
+           {"l1", l1<Real>},
+           {"nonnegative_l1", nonnegative_l1<Real>},
+           {"sorted_l1", sorted_l1<Real>},
+           {"hinge", hinge<Real>},
+           {"linear", linear<Real>},
+           {"logistic", logistic<Real>},
+           {"poisson", poisson<Real>},
+           {"log_poisson", log_poisson<Real>}}) {
+    module.def(entry.first,
+               [make = entry.second](nb::handle values) { return make(values_of(values)); });
   }
   for (const auto& entry : std::initializer_list<std::pair<const char*, F (*)(const MatrixShape&)>>{
-           {"nuclear", nuclear<Real>}, {"spectral", spectral<Real>}, {"trace", trace<Real>},
-           {"semidefinite", semidefinite<Real>}, {"log_det", log_det<Real>}}) {
-    module.def(entry.first, [make = entry.second](const Lengths& shape) { return make(shape_of(shape)); });
+           {"nuclear", nuclear<Real>},
+           {"spectral", spectral<Real>},
+           {"trace", trace<Real>},
+           {"semidefinite", semidefinite<Real>},
+           {"log_det", log_det<Real>}}) {
+    module.def(entry.first,
+               [make = entry.second](const Lengths& shape) { return make(shape_of(shape)); });
   }
-  for (const auto& entry : {std::pair("nuclear_ball", &nuclear_ball<Real>), {"spectral_ball", &spectral_ball<Real>}}) {
+  for (const auto& entry :
+       {std::pair("nuclear_ball", &nuclear_ball<Real>), {"spectral_ball", &spectral_ball<Real>}}) {
     module.def(entry.first, [make = entry.second](double radius, const Lengths& shape) {
       return make(radius, shape_of(shape));
     });
   }
-  for (const auto& entry : {std::pair("group_l2", &group_l2<Real>), {"group_linf", &group_linf<Real>}}) {
-    module.def(entry.first, [make = entry.second](const Flat<const Index>& groups, nb::handle weights) {
-      return make({view(groups).begin(), view(groups).end()}, values_of(weights));
-    });
+  for (const auto& entry :
+       {std::pair("group_l2", &group_l2<Real>), {"group_linf", &group_linf<Real>}}) {
+    module.def(entry.first,
+               [make = entry.second](const Flat<const Index>& groups, nb::handle weights) {
+                 return make({view(groups).begin(), view(groups).end()}, values_of(weights));
+               });
   }
   for (const auto& entry : {std::pair("affine", &affine<Real>), {"quadratic", &quadratic<Real>}}) {
     module.def(entry.first, [make = entry.second](const Operator<Real>& A, nb::handle values) {
       return make(A, values_of(values));
     });
   }
-  module.def("box", [](nb::handle lower, nb::handle upper) { return box<Real>(values_of(lower), values_of(upper)); });
+  module.def("box", [](nb::handle lower, nb::handle upper) {
+    return box<Real>(values_of(lower), values_of(upper));
+  });
 }
 
 template void bind_functions<float>(nb::module_&);

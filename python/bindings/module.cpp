@@ -35,7 +35,6 @@ void bind_parameters(nb::module_& module) {
   module.def("option_parameters", option_parameters);
   module.def("methods", methods);
   module.def("minimize_parameters", minimize_parameters);
-  module.def("conic_parameters", conic_parameters);
   module.def("option_default",
              [](const std::string& name) { return to_string(get_option({}, name)); });
 }

@@ -32,8 +32,9 @@ void bind_problems(nb::module_& module) {
   module.def("permuted_haar",
              [](const Flat<const double>& image, const std::vector<Index>& shape,
                 std::uint64_t seed) { return to_numpy(permuted_haar(view(image), shape, seed)); });
-  module.def("known_solution", [](const Operator<double>& A, const Flat<const double>& b, bool complex,
-                                  const std::string& fit_name, double fit_value, double mu) {
+  module.def("known_solution", [](const Operator<double>& A, const Flat<const double>& b,
+                                  bool complex, const std::string& fit_name, double fit_value,
+                                  double mu) {
     std::optional<nb::gil_scoped_release> unlocked(std::in_place);
     auto known = known_solution(A, {view(b), field_of(complex)}, fit_of(fit_name, fit_value), mu);
     unlocked.reset();

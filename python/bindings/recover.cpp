@@ -16,23 +16,26 @@ namespace {
 
 template <class Real>
 nb::dict run(const Operator<Real>& A, const Flat<const Real>& b, bool complex,
-              const Penalty<Real>& penalty, const std::string& fit_name, double fit_value,
-              const nb::dict& given) {
+             const Penalty<Real>& penalty, const std::string& fit_name, double fit_value,
+             const nb::dict& given) {
   Result<Real> result;
   const auto interruption = run_solve(given, [&](const Options& options) {
-    result = recover(A, {view(b), field_of(complex)}, penalty, fit_of(fit_name, fit_value), options);
+    result =
+        recover(A, {view(b), field_of(complex)}, penalty, fit_of(fit_name, fit_value), options);
   });
   return result_fields(result, interruption);
 }
 
 template <class Real>
 nb::dict run_reweighted(const Operator<Real>& A, const Flat<const Real>& b, bool complex,
-              const Penalty<Real>& penalty, const std::string& fit_name, double fit_value,
-              const nb::dict& given) {
-  const Reweighting reweighting = {nb::cast<Index>(given["rounds"]), nb::cast<std::optional<double>>(given["epsilon"])};
+                        const Penalty<Real>& penalty, const std::string& fit_name, double fit_value,
+                        const nb::dict& given) {
+  const Reweighting reweighting = {nb::cast<Index>(given["rounds"]),
+                                   nb::cast<std::optional<double>>(given["epsilon"])};
   Reweighted<Real> result;
   const auto interruption = run_solve(given, [&](const Options& options) {
-    result = reweighted(A, {view(b), field_of(complex)}, penalty, fit_of(fit_name, fit_value), options, reweighting);
+    result = reweighted(A, {view(b), field_of(complex)}, penalty, fit_of(fit_name, fit_value),
+                        options, reweighting);
   });
   nb::dict fields = result_fields<Real>(result, interruption);
   fields["weights"] = to_numpy(std::move(result.weights));
@@ -70,7 +73,8 @@ void bind_recover(nb::module_& module) {
   module.def("group_l1", [](const Flat<const Index>& groups, nb::handle weights) {
     return group_l1<Real>({view(groups).begin(), view(groups).end()}, values_of(weights));
   });
-  module.def("nuclear", [](const std::vector<Index>& shape) { return nuclear<Real>(Shape(shape)); });
+  module.def("nuclear",
+             [](const std::vector<Index>& shape) { return nuclear<Real>(Shape(shape)); });
   module.def("squared_l2", squared_l2<Real>);
   module.def("recover", run<Real>);
   module.def("reweighted", run_reweighted<Real>);

@@ -11,7 +11,9 @@ namespace ellone::python {
 Values values_of(nb::handle given);
 
 // An empty name stands for A x = b.
-inline Fit fit_of(const std::string& name, double value) { return name.empty() ? Fit{} : make_fit(name, value); }
+inline Fit fit_of(const std::string& name, double value) {
+  return name.empty() ? Fit{} : make_fit(name, value);
+}
 
 // Calls `solve` without the interpreter's lock. Returns what a signal handler raised, or None.
 nb::object run_solve(const nb::dict& given, const std::function<void(const Options&)>& solve);

@@ -9,7 +9,8 @@ namespace {
 // From a triple (A, b, function).
 template <class Real>
 Constraint<Real> block_of(nb::handle triple) {
-  return {nb::cast<Operator<Real>>(triple[0]), values_of(triple[1]), nb::cast<Function<Real>>(triple[2])};
+  return {nb::cast<Operator<Real>>(triple[0]), values_of(triple[1]),
+          nb::cast<Function<Real>>(triple[2])};
 }
 
 template <class Real>
@@ -27,7 +28,8 @@ nb::dict run_conic(const Function<Real>& objective, const nb::list& blocks, cons
   std::vector<Constraint<Real>> constraints;
   for (const nb::handle block : blocks) constraints.push_back(block_of<Real>(block));
   ConicResult<Real> result;
-  const auto interruption = run_solve(given, [&](const Options& options) { result = conic(objective, constraints, options); });
+  const auto interruption = run_solve(
+      given, [&](const Options& options) { result = conic(objective, constraints, options); });
   nb::dict fields = result_fields<Real>(result, interruption);
   nb::list duals;
   for (auto& dual : result.duals) duals.append(to_numpy(std::move(dual)));

@@ -49,7 +49,11 @@ class Function:
         precision = Precision.widest(self._precision, Precision.of(point.dtype)) or Precision.DOUBLE
         native = self._native(precision)
         is_complex = np.iscomplexobj(point) or native.is_complex
-        return native, precision, (precision.flatten(point, is_complex), is_complex, point.shape or (1,))
+        return (
+            native,
+            precision,
+            (precision.flatten(point, is_complex), is_complex, point.shape or (1,)),
+        )
 
     def __call__(self, x: ArrayLike) -> float:
         """The value; infinite outside the domain."""
@@ -78,7 +82,9 @@ class Function:
         return make("stretch", self, float(c))
 
     def __mul__(self, factor: float) -> Function:
-        return make("multiple", self, float(factor)) if isinstance(factor, numbers.Real) else NotImplemented
+        if not isinstance(factor, numbers.Real):
+            return NotImplemented
+        return make("multiple", self, float(factor))
 
     __rmul__ = __mul__
 

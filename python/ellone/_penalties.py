@@ -12,7 +12,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Precision, Shape, ShapeLike, any_values, as_labels, as_shape, as_values, conforms
+from ._arrays import (
+    Precision,
+    Shape,
+    ShapeLike,
+    any_values,
+    as_labels,
+    as_shape,
+    as_values,
+    conforms,
+)
 from ._operator import as_operator
 
 

@@ -9,7 +9,16 @@ from typing import Any, NamedTuple
 from numpy.typing import ArrayLike
 
 from . import functions, ops
-from ._arrays import Precision, Shape, ShapeLike, any_values, as_numbers, as_shape, as_values, conforms
+from ._arrays import (
+    Precision,
+    Shape,
+    ShapeLike,
+    any_values,
+    as_numbers,
+    as_shape,
+    as_values,
+    conforms,
+)
 from ._function import Function, Numbers
 from ._operator import Operator, as_operator
 from ._result import ConicResult, Result
@@ -86,7 +95,9 @@ def conic(
     blocks = []
     for k, triple in enumerate(constraints):
         if not isinstance(triple, tuple | list) or len(triple) != 3:
-            raise TypeError(f"constraints must be a list of triples (A, b, set), but entry {k} is none")
+            raise TypeError(
+                f"constraints must be a list of triples (A, b, set), but entry {k} is none"
+            )
         blocks.append(Constraint(*triple[:2], _checked(triple[2], f"the set of constraint {k}")))
     if not blocks:
         raise ValueError("the list of constraints is empty")
@@ -125,7 +136,11 @@ class _Model:
         given = [None if block.A is None else as_operator(block.A) for block in blocks]
         self.shape = self._shape(given) if shape is None else as_shape(shape)
         self.operators = [self._on_shape(A, k) for k, A in enumerate(given)]
-        arrays = [Numbers.of(v, "b") for v in (*(block.b for block in blocks), self.start) if v is not None]
+        arrays = [
+            Numbers.of(v, "b")
+            for v in (*(block.b for block in blocks), self.start)
+            if v is not None
+        ]
         parts: list[Any] = [f, *(block.set for block in blocks), *self.operators, *arrays]
         self.precision = Precision.widest(*(part._precision for part in parts)) or Precision.DOUBLE
 
@@ -147,7 +162,9 @@ class _Model:
         if A is None:
             return ops.identity(self.shape)
         if not conforms(A.input_shape, self.shape):
-            raise ValueError(f"{self._place(k)}A takes shape {A.input_shape}, but x has shape {self.shape}")
+            raise ValueError(
+                f"{self._place(k)}A takes shape {A.input_shape}, but x has shape {self.shape}"
+            )
         return A if A.input_shape == self.shape else A @ ops.identity(self.shape)
 
     def _place(self, k: int) -> str:

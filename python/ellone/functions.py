@@ -18,7 +18,42 @@ from ._function import Function, Numbers, build_custom, make
 from ._operator import as_operator
 
 __all__ = [
-    "Function", "affine", "box", "custom", "entropy", "group_l2", "group_linf", "hinge", "huber", "l1", "l1_ball", "l2", "l2_ball", "linear", "linf", "linf_ball", "log_det", "log_poisson", "log_sum_exp", "logistic", "nonnegative", "nonnegative_l1", "nuclear", "nuclear_ball", "poisson", "quadratic", "second_order_cone", "semidefinite", "separable", "simplex", "sorted_l1", "spectral", "spectral_ball", "squared_l2", "trace", "zero",
+    "Function",
+    "affine",
+    "box",
+    "custom",
+    "entropy",
+    "group_l2",
+    "group_linf",
+    "hinge",
+    "huber",
+    "l1",
+    "l1_ball",
+    "l2",
+    "l2_ball",
+    "linear",
+    "linf",
+    "linf_ball",
+    "log_det",
+    "log_poisson",
+    "log_sum_exp",
+    "logistic",
+    "nonnegative",
+    "nonnegative_l1",
+    "nuclear",
+    "nuclear_ball",
+    "poisson",
+    "quadratic",
+    "second_order_cone",
+    "semidefinite",
+    "separable",
+    "simplex",
+    "sorted_l1",
+    "spectral",
+    "spectral_ball",
+    "squared_l2",
+    "trace",
+    "zero",
 ]
 
 
@@ -57,7 +92,9 @@ def custom(
 
 def separable(parts: Sequence[tuple[Function, ShapeLike]]) -> Function:
     """The sum of the functions, each on its own part of a flat x, of the shape beside it."""
-    if not all(isinstance(p, tuple | list) and len(p) == 2 and isinstance(p[0], Function) for p in parts):
+    if not all(
+        isinstance(p, tuple | list) and len(p) == 2 and isinstance(p[0], Function) for p in parts
+    ):
         raise TypeError("parts must be a list of pairs (function, shape)")
     return make("separable", [f for f, _ in parts], [as_shape(shape) for _, shape in parts])
 

@@ -28,7 +28,8 @@ SharedNorm<Real> norm_of(const PenaltyTerm<Real>& term, const Space& range, doub
   for (double& w : weights.reals) w *= term.factor / unit;
   if (term.kind == TermKind::groups) return group_l2_norm<Real>(*term.groups, weights);
   if (term.kind == TermKind::nuclear) return nuclear_norm<Real>(term.shape, weights.reals[0]);
-  if (term.isotropic && range.shape[0] > 1) return planes_norm<Real>(range.shape[0], weights.reals[0]);
+  if (term.isotropic && range.shape[0] > 1)
+    return planes_norm<Real>(range.shape[0], weights.reals[0]);
   require(weights.size() == 1 || weights.size() == range.size(),
           "weights has {} entries, but the penalty has {}", weights.size(), range.size());
   return l1_norm<Real>(weights);
@@ -172,7 +173,8 @@ Smoothed AnalysisPenalty<Real>::smooth(Out coefficients, double mu) const {
 template <class Real>
 double AnalysisPenalty<Real>::polar(In u) const {
   double most = 0;
-  for (const Term& term : terms_) most = std::max(most, term.norm->polar(term.of(u), context(term)));
+  for (const Term& term : terms_)
+    most = std::max(most, term.norm->polar(term.of(u), context(term)));
   return most;
 }
 

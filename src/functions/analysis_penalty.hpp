@@ -43,9 +43,7 @@ class AnalysisPenalty {
   const Term* direct() const { return direct_ < 0 ? nullptr : &terms_[direct_]; }
   double q() const { return q_; }
   // Whether it is known that only x = 0 has R(x) = 0.
-  bool is_definite() const {
-    return q_ > 0 || has_definite_norm();
-  }
+  bool is_definite() const { return q_ > 0 || has_definite_norm(); }
   bool has_definite_norm() const {
     return std::any_of(terms_.begin(), terms_.end(), [](const Term& term) {
       return term.frame_bound > 0 && !term.norm->has_zero_weights();

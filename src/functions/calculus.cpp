@@ -71,7 +71,8 @@ class Scaled final : public Derived<Real> {
   }
 
   double gradient(In x, Out g, Context context) const override {
-    const double value = at_multiple(c_, x, context, [&](In w) { return f_->gradient(w, g, context); });
+    const double value =
+        at_multiple(c_, x, context, [&](In w) { return f_->gradient(w, g, context); });
     multiply(g, a_ * c_, context);
     return a_ * value;
   }
@@ -82,7 +83,8 @@ class Scaled final : public Derived<Real> {
   }
 
   double conjugate(In g, Context context) const override {
-    return a_ * at_multiple(1 / (a_ * c_), g, context, [&](In w) { return f_->conjugate(w, context); });
+    return a_ *
+           at_multiple(1 / (a_ * c_), g, context, [&](In w) { return f_->conjugate(w, context); });
   }
 
   void conjugate_prox(In u, double t, Out g, Context context) const override {
@@ -319,13 +321,13 @@ Function<Real> operator*(double factor, const Function<Real>& f) {
   return make_function<Scaled<Real>>(f, factor, 1, fmt::format("{:g} * {}", factor, f->name()));
 }
 
-#define ELLONE_INSTANTIATE(Real)                                                   \
-  template Function<Real> named_conjugate(const Function<Real>&, std::string);     \
-  template Function<Real> renamed(const Function<Real>&, std::string);             \
-  template Function<Real> envelope(const Function<Real>&, std::string);            \
-  template Function<Real> functions::conjugate(const Function<Real>&);             \
-  template Function<Real> functions::shift(const Function<Real>&, const Values&);         \
-  template Function<Real> functions::stretch(const Function<Real>&, double);       \
+#define ELLONE_INSTANTIATE(Real)                                                  \
+  template Function<Real> named_conjugate(const Function<Real>&, std::string);    \
+  template Function<Real> renamed(const Function<Real>&, std::string);            \
+  template Function<Real> envelope(const Function<Real>&, std::string);           \
+  template Function<Real> functions::conjugate(const Function<Real>&);            \
+  template Function<Real> functions::shift(const Function<Real>&, const Values&); \
+  template Function<Real> functions::stretch(const Function<Real>&, double);      \
   template Function<Real> operator*(double, const Function<Real>&)
 ELLONE_INSTANTIATE(float);
 ELLONE_INSTANTIATE(double);

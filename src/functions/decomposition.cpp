@@ -51,8 +51,9 @@ int Decomposition::find_singular_values() {
   int info = 0;
   const auto call = [&](View<double> work, int size) {
     if (is_complex) {
-      zgesdd_(job, &m, &n, entries(matrix_), &m, values_.data(), entries(left_), &m, entries(right_),
-              &right_stride, entries(work), &size, reals.data(), indices.data(), &info, 1);
+      zgesdd_(job, &m, &n, entries(matrix_), &m, values_.data(), entries(left_), &m,
+              entries(right_), &right_stride, entries(work), &size, reals.data(), indices.data(),
+              &info, 1);
     } else {
       dgesdd_(job, &m, &n, matrix_.data(), &m, values_.data(), left_.data(), &m, right_.data(),
               &right_stride, work.data(), &size, indices.data(), &info, 1);

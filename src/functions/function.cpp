@@ -13,7 +13,8 @@ class Custom final : public ConvexFunction<Real> {
       : ConvexFunction<Real>(parts.name, {.value = parts.value != nullptr,
                                           .gradient = parts.gradient != nullptr,
                                           .prox = parts.prox != nullptr,
-                                          .conjugate = parts.conjugate != nullptr, .least = parts.least}),
+                                          .conjugate = parts.conjugate != nullptr,
+                                          .least = parts.least}),
         parts_(std::move(parts)) {}
 
   // A NaN, as from the logarithm of a negative number, stands for a point outside the domain.
@@ -108,7 +109,8 @@ Function<Real>::Function(std::shared_ptr<const ConvexFunction<Real>> definition)
 template <class Real>
 double Function<Real>::value(Data<Real> x, const std::optional<Shape>& shape) const {
   Workspace workspace;
-  return definition_->value(x.reals, {checked_space(*this, x, shape, &Abilities::value), workspace});
+  return definition_->value(x.reals,
+                            {checked_space(*this, x, shape, &Abilities::value), workspace});
 }
 
 template <class Real>

@@ -23,7 +23,8 @@ class GroupNorm : public Norm<Real> {
       if (labels[members_[k]] != labels[members_[k - 1]]) starts_.push_back(k);
     }
     require(weights.uniform() || weights.values.size() == starts_.size(),
-            "weights has {} entries, but there are {} groups", weights.values.size(), starts_.size());
+            "weights has {} entries, but there are {} groups", weights.values.size(),
+            starts_.size());
   }
 
   void check(const Space& space) const override {
@@ -44,7 +45,8 @@ class GroupNorm : public Norm<Real> {
 
   void zero_unpenalised(Out g, Context context) const override {
     sum_groups(context, [&](const Group& group) {
-      if (group.weight == 0) group.for_each([&](Index i, Index) { set_modulus<Real>(g, g, i, group.field, 0); });
+      if (group.weight == 0)
+        group.for_each([&](Index i, Index) { set_modulus<Real>(g, g, i, group.field, 0); });
       return 0;
     });
   }
@@ -130,7 +132,8 @@ class GroupLinf final : public GroupNorm<Real> {
     this->sum_groups(context, [&](const Group& group) {
       group.for_each([&](Index i, Index k) { moduli[k] = modulus_at(u, i, group.field); });
       if (dual_size(u, group) > radius * group.weight) {
-        project_on_simplex(moduli.part(group.first, group.last - group.first), radius * group.weight);
+        project_on_simplex(moduli.part(group.first, group.last - group.first),
+                           radius * group.weight);
       }
       group.for_each([&](Index i, Index k) { set_modulus(g, u, i, group.field, moduli[k]); });
       return 0;
@@ -164,8 +167,8 @@ class PlanesNorm final : public Norm<Real> {
 
   double value(In x, Context context) const override {
     return weight_ * with_lengths(x, context, [&](Tile tile, const Real* lengths) {
-      return kernels_.l1_value(lengths, {.count = tile.count});
-    });
+             return kernels_.l1_value(lengths, {.count = tile.count});
+           });
   }
 
   double polar(In g, Context context) const override {

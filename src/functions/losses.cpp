@@ -67,7 +67,9 @@ struct Entropy {
   static double value(double x, double /*p*/) { return x_log_x(x); }
   static double slope(double x, double /*p*/) { return 1 + std::log(x); }
   static double conjugate(double g, double /*p*/) { return std::exp(g - 1); }
-  static double prox(double u, double t, double /*p*/) { return t * omega(u / t - 1 - std::log(t)); }
+  static double prox(double u, double t, double /*p*/) {
+    return t * omega(u / t - 1 - std::log(t));
+  }
 };
 
 template <class Real, class Formula>
@@ -96,7 +98,8 @@ class Loss final : public ConvexFunction<Real> {
   }
 
   void prox(In u, double t, Out x, Context context) const override {
-    sum(u, context, [&](Index i) { return x[i] = static_cast<Real>(Formula::prox(u[i], t, p_[i])); });
+    sum(u, context,
+        [&](Index i) { return x[i] = static_cast<Real>(Formula::prox(u[i], t, p_[i])); });
   }
 
   double conjugate(In g, Context context) const override {
@@ -128,12 +131,14 @@ Function<Real> logistic(const Values& labels) {
 
 template <class Real>
 Function<Real> poisson(const Values& counts) {
-  return make_function<Loss<Real, Poisson>>("poisson", "counts", checked_weights<double>(counts, "counts"));
+  return make_function<Loss<Real, Poisson>>("poisson", "counts",
+                                            checked_weights<double>(counts, "counts"));
 }
 
 template <class Real>
 Function<Real> log_poisson(const Values& counts) {
-  return make_function<Loss<Real, LogPoisson>>("log_poisson", "counts", checked_weights<double>(counts, "counts"));
+  return make_function<Loss<Real, LogPoisson>>("log_poisson", "counts",
+                                               checked_weights<double>(counts, "counts"));
 }
 
 template <class Real>

@@ -23,8 +23,9 @@ class MatrixReader {
     require(shape_ || rows * columns == space.size(),
             "{} needs a matrix, but its argument has shape {}; give it a shape", function,
             to_string(space.shape));
-    require(conforms({rows, columns}, space.shape), "{} takes shape {}, but its argument has shape {}",
-            function, to_string(Shape(rows, columns)), to_string(space.shape));
+    require(conforms({rows, columns}, space.shape),
+            "{} takes shape {}, but its argument has shape {}", function,
+            to_string(Shape(rows, columns)), to_string(space.shape));
     require(kind == Kind::singular || rows == columns, "{} needs a square matrix, not shape {}",
             function, to_string(Shape(rows, columns)));
   }

@@ -47,7 +47,8 @@ class L1Norm final : public Norm<Real> {
   double polar(In g, Context context) const override {
     const Field field = context.space.field;
     const auto of_tile = [&](Tile tile) {
-      if (!this->has_zero_weights()) return Largest{kernels_.l1_polar(&g[tile.first], terms(tile, context))};
+      if (!this->has_zero_weights())
+        return Largest{kernels_.l1_polar(&g[tile.first], terms(tile, context))};
       Largest most;
       for (Index i = tile.first / width(field); i < (tile.first + tile.count) / width(field); ++i) {
         if (weights_[i] > 0) most += {modulus_at(g, i, field) / weights_[i]};
@@ -64,7 +65,9 @@ class L1Norm final : public Norm<Real> {
   }
 
  private:
-  static Real bounded(double t) { return Real(std::min<double>(t, std::numeric_limits<Real>::max())); }
+  static Real bounded(double t) {
+    return Real(std::min<double>(t, std::numeric_limits<Real>::max()));
+  }
 
   L1Terms<Real> terms(Tile tile, Context context) const {
     const Index parts = width(context.space.field);

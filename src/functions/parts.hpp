@@ -63,7 +63,8 @@ PerEntry<Real> checked_entries(const Values& values, std::string_view name, std:
   require(values.field == Field::real, "{} must be real", name);
   require(!values.empty(), "{} is empty", name);
   for (Index i = 0; i < values.size(); ++i) {
-    require(accept(values.reals[i]), "{}[{}] is {}, but must be {}", name, i, values.reals[i], rule);
+    require(accept(values.reals[i]), "{}[{}] is {}, but must be {}", name, i, values.reals[i],
+            rule);
   }
   return {{values.reals.begin(), values.reals.end()}};
 }
@@ -108,7 +109,8 @@ class Constant {
 
   // out = x + factor c
   void add(View<Real> out, View<const Real> x, double factor, Context context) const {
-    if (x.size() == std::ssize(reals_)) return math_of<Real>(context).combine(out, 1, x, factor, reals_);
+    if (x.size() == std::ssize(reals_))
+      return math_of<Real>(context).combine(out, 1, x, factor, reals_);
     for (Index j = 0; j < x.size(); ++j) out[j] = static_cast<Real>(x[j] + factor * at(j, context));
   }
 

@@ -43,7 +43,9 @@ Penalty<Real> l1(const Operator<Real>& W, Values weights) {
 
 template <class Real>
 Penalty<Real> tv(const std::optional<Shape>& shape, bool isotropic) {
-  return PenaltyTerm<Real>{.kind = TermKind::total_variation, .isotropic = isotropic, .shape = shape}.alone();
+  return PenaltyTerm<Real>{
+      .kind = TermKind::total_variation, .isotropic = isotropic, .shape = shape}
+      .alone();
 }
 
 template <class Real>

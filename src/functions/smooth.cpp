@@ -76,7 +76,8 @@ class LogSumExp final : public ConvexFunction<Real> {
   using In = View<const Real>;
 
   LogSumExp()
-      : ConvexFunction<Real>("log_sum_exp", {.gradient = true, .conjugate = true, .opaque = false}) {}
+      : ConvexFunction<Real>("log_sum_exp",
+                             {.gradient = true, .conjugate = true, .opaque = false}) {}
 
   void check(const Space& space) const override { require_real("log_sum_exp", space); }
 

@@ -77,7 +77,8 @@ class SortedL1 final : public Norm<Real> {
     const auto x = scratch_like(u, context);
     prox(u, radius, x, context);
     math.subtract(g, u, x);
-    if (const double reached = polar(g, context); reached > radius) math.scale(g, radius / reached, g);
+    if (const double reached = polar(g, context); reached > radius)
+      math.scale(g, radius / reached, g);
   }
 
  private:
@@ -86,7 +87,8 @@ class SortedL1 final : public Norm<Real> {
         : order(context.workspace, context.space.size()), moduli(context.workspace, order.size()) {
       const Field field = context.space.field;
       for (Index i = 0; i < order.size(); ++i) moduli[order[i] = i] = modulus_at(x, i, field);
-      std::sort(order.begin(), order.end(), [&](Index i, Index j) { return moduli[i] > moduli[j]; });
+      std::sort(order.begin(), order.end(),
+                [&](Index i, Index j) { return moduli[i] > moduli[j]; });
       for (Index k = 0; k < order.size(); ++k) moduli[k] = modulus_at(x, order[k], field);
     }
 

@@ -11,7 +11,7 @@ Abilities shared_by(const Abilities& f, const Abilities& g) {
           .conjugate = f.conjugate && g.conjugate,
           .complex = f.complex || g.complex,
           .opaque = f.opaque || g.opaque,
-.least = f.least + g.least};
+          .least = f.least + g.least};
 }
 
 // f + g. The prox and the conjugate need g = q |x|^2 / 2 + <c, x> + d.
@@ -109,7 +109,8 @@ class Separable final : public ConvexFunction<Real> {
     return sum(context, [&](auto& f, auto of, Context own) { return f.value(of(x), own); });
   }
   double gradient(In x, Out g, Context context) const override {
-    return sum(context, [&](auto& f, auto of, Context own) { return f.gradient(of(x), of(g), own); });
+    return sum(context,
+               [&](auto& f, auto of, Context own) { return f.gradient(of(x), of(g), own); });
   }
   double conjugate(In g, Context context) const override {
     return sum(context, [&](auto& f, auto of, Context own) { return f.conjugate(of(g), own); });
@@ -138,7 +139,8 @@ class Separable final : public ConvexFunction<Real> {
   };
 
   static std::string name_of(const Listed& parts) {
-    return "separable(" + list_names(parts, [](const auto& part) { return part.first->name(); }) + ")";
+    return "separable(" + list_names(parts, [](const auto& part) { return part.first->name(); }) +
+           ")";
   }
 
   static Abilities joint(const Listed& parts) {
@@ -154,7 +156,9 @@ class Separable final : public ConvexFunction<Real> {
     double total = 0;
     for (const Part& part : parts_) {
       const Space& space = context.space.is_complex() ? part.complex : part.real;
-      const auto of = [&](auto v) { return v.part(part.first * width(space.field), space.real_size()); };
+      const auto of = [&](auto v) {
+        return v.part(part.first * width(space.field), space.real_size());
+      };
       total += body(*part.f, of, Context{space, context.workspace});
     }
     return total;

@@ -137,6 +137,10 @@ class WeightedL1 {
   double least_positive_weight_ = infinity;
 };
 
+// Changes of the weights that leave each entry either free or held at its origin.
+inline double free_unless_held(double weight) { return weight == infinity ? infinity : 0; }
+inline double held_if_penalised(double weight) { return weight > 0 ? infinity : 0; }
+
 // |z|, without the cost of std::abs guarding against overflow: solvers work near unit scale.
 inline double modulus(std::complex<double> z) {
   return z.imag() == 0 ? std::abs(z.real()) : std::sqrt(z.real() * z.real() + z.imag() * z.imag());

@@ -73,7 +73,9 @@ class Affine final : public ConvexFunction<Real> {
     return indicator(math.norm(r) <= 4 * set_tolerance<Real> * norm_ * math.norm(x));
   }
 
-  void prox(In u, double /*t*/, Out x, Context context) const override { project(u, 1, x, context); }
+  void prox(In u, double /*t*/, Out x, Context context) const override {
+    project(u, 1, x, context);
+  }
 
   // Finite on the range of Aᴴ, where any x of the set gives the same <g, x>.
   double conjugate(In g, Context context) const override {

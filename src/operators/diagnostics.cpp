@@ -172,7 +172,8 @@ std::vector<double> exact_column_norms(const Operator<Real>& A, Workspace& works
     unit[k] = 1;
     by_columns ? A.apply(unit, line, workspace) : A.adjoint(unit, line, workspace);
     unit[k] = 0;
-    for (Index j = 0; j < std::ssize(line); ++j) norms[(by_columns ? k : j) / parts] += double{line[j]} * line[j];
+    for (Index j = 0; j < std::ssize(line); ++j)
+      norms[(by_columns ? k : j) / parts] += double{line[j]} * line[j];
   }
   for (double& norm : norms) norm = std::sqrt(norm);
   return norms;

@@ -1,6 +1,6 @@
 // With y the dual point in the space of b, and r = b - A x, the conditions are that Aᴴ y is a
-// subgradient of the penalty at x, and that r is 0, or eps y / |y|, or for the Dantzig selector that
-// y = A z with Aᴴ r a subgradient of delta |z|_1.
+// subgradient of the penalty at x, and that r is 0, or eps y / |y|, or for the Dantzig selector
+// that y = A z with Aᴴ r a subgradient of delta |z|_1.
 #include "ellone/problems/known_solution.hpp"
 
 #include "ellone/functions/library.hpp"
@@ -55,7 +55,9 @@ class Construction {
   }
 
  private:
-  Entry at(const Reals& v, Index i) const { return {v[i * parts_], parts_ == 2 ? v[2 * i + 1] : 0}; }
+  Entry at(const Reals& v, Index i) const {
+    return {v[i * parts_], parts_ == 2 ? v[2 * i + 1] : 0};
+  }
   void set(Reals& v, Index i, Entry to) const {
     v[i * parts_] = to.real();
     if (parts_ == 2) v[2 * i + 1] = to.imag();
@@ -95,15 +97,19 @@ class Construction {
       known = rows.size();
       try {
         const Data<double> right_side(targets, A_.domain().field);
-        r_ = functions::affine(select(adjoint(A_), rows), right_side).prox({r_, A_.range().field}, 1);
+        r_ = functions::affine(select(adjoint(A_), rows), right_side)
+                 .prox({r_, A_.range().field}, 1);
       } catch (const InputError& error) {
-        reject("no exact solution lies near that of the given problem, which is degenerate or too "
-               "large: {}", error.what());
+        reject(
+            "no exact solution lies near that of the given problem, which is degenerate or too "
+            "large: {}",
+            error.what());
       }
       const Reals c = image(adjoint(A_), r_);
       for (Index i = 0; i < std::ssize(scales_); ++i) {
         const bool broken = scales_[i] * modulus(at(c, i)) > fit_.value;
-        if (broken && std::find(rows.begin(), rows.end(), i) == rows.end()) add_equation(i, at(c, i));
+        if (broken && std::find(rows.begin(), rows.end(), i) == rows.end())
+          add_equation(i, at(c, i));
       }
     }
   }

@@ -11,7 +11,9 @@ template <class Real>
 Certificate<Real>::Certificate(const Problem<Real>& problem, Units units, double origin_residual)
     : problem_(problem),
       units_(units),
-      data_size_(problem.dantzig && problem.residual_norm(problem.b) > 0 ? problem.residual_norm(problem.b) : problem.b_norm),
+      data_size_(problem.dantzig && problem.residual_norm(problem.b) > 0
+                     ? problem.residual_norm(problem.b)
+                     : problem.b_norm),
       best_x_(problem.n()),
       best_y_(problem.m()),
       unrepaired_y_(problem.m()) {
@@ -175,8 +177,8 @@ auto Certificate<Real>::bound_from(double factor, In y, double y_norm, double y_
       4 * problem_.rounding * problem_.spectrum.norm * y_norm / std::sqrt(problem_.n());
   const double needed = polar.value * (1 + problem_.rounding) + g_noise / R.least_positive_weight();
 
-  // Without offset bounds, or with their price at hand, the best scale has a closed form. Otherwise y
-  // comes at its own scale.
+  // Without offset bounds, or with their price at hand, the best scale has a closed form. Otherwise
+  // y comes at its own scale.
   const bool closed_form = problem_.analysis || !R.has_offset_bounds();
   const double along = along_b - polar.linear;
   // A y that is orthogonal to b but for rounding proves nothing, however far it is scaled up.
@@ -185,7 +187,8 @@ auto Certificate<Real>::bound_from(double factor, In y, double y_norm, double y_
 
   // The bound is s (along - price) - s^2 bend / 2, and lam is s rate under tau.
   const double tau = problem_.parameter;
-  const double rate = polar.quadratic > 0 ? std::max(needed, std::sqrt(polar.quadratic / tau)) : needed;
+  const double rate =
+      polar.quadratic > 0 ? std::max(needed, std::sqrt(polar.quadratic / tau)) : needed;
   double price = form == Form::ball ? problem_.parameter * y_size : 0;
   double bend = form == Form::ball ? 0 : y_norm * y_norm;
   if (form == Form::level) price = tau * rate + (rate > 0 ? polar.quadratic / rate : 0);
@@ -200,8 +203,10 @@ auto Certificate<Real>::bound_from(double factor, In y, double y_norm, double y_
   bound.lam = form == Form::level ? scale * rate : problem_.lam();
   bound.value = scale * (along - polar.unpenalised_product - price - scale * bend / 2);
   if (!closed_form) bound.value -= R.conjugate(g, scale, bound.lam);
-  bound.slack = 4 * problem_.rounding *
-                (std::abs(bound.value) + scale * (problem_.b_norm * y_norm / std::sqrt(problem_.m()) + std::abs(polar.linear)));
+  bound.slack =
+      4 * problem_.rounding *
+      (std::abs(bound.value) +
+       scale * (problem_.b_norm * y_norm / std::sqrt(problem_.m()) + std::abs(polar.linear)));
   bound.value -= bound.slack;
   return bound;
 }
@@ -231,6 +236,22 @@ void Certificate<Real>::offer_dual(double factor, In y, In g, const Polar& polar
     problem_.math.scale(best_y_, bound.scale, y);
     bound_ = bound;
   }
+}
+
+// No x of the box has <b - A x, y> as small as the ball would make it.
+template <class Real>
+void Certificate<Real>::offer_ray(In y, In g) {
+  const auto box = problem_.R.reweighted(free_unless_held);
+  const double y_norm = problem_.math.norm(y);
+  const double noise = 100 * problem_.rounding * y_norm;
+  if (box.unpenalised_norm(g, problem_.column_scales()) > noise * problem_.spectrum.norm) return;
+  const double reach = box.conjugate(g, 1, 0);
+  const double allowed =
+      problem_.parameter > 0 ? problem_.parameter * (1 + problem_.tol) : problem_.tol * data_size_;
+  const double margin =
+      problem_.math.dot(problem_.b, y) - reach - allowed * problem_.dual_norm(y, y_norm);
+  if (margin <= noise * problem_.b_norm + 100 * problem_.rounding * std::abs(reach)) return;
+  problem_.math.copy(ray_ = Buffer<Real>(y.size()), y);
 }
 
 template <class Real>
@@ -270,7 +291,8 @@ template <class Real>
 void Certificate<Real>::confirm() {
   if (!best_score_.carried) return;
   const auto r = problem_.workspace.template borrow<Real>(problem_.m());
-  best_score_ = stamped({.penalty = problem_.penalty(best_x_), .residual = problem_.residual(best_x_, r)});
+  best_score_ =
+      stamped({.penalty = problem_.penalty(best_x_), .residual = problem_.residual(best_x_, r)});
 }
 
 template <class Real>

@@ -19,6 +19,7 @@ class Certificate final : public Referee<Real>, public Monitor {
   void offer_point(In x, Score score) override;
   void offer_dual(double factor, In y, In g, In x) override;
   void offer_dual(double factor, In y, In g, const Polar& polar) override;
+  void offer_ray(In y, In g) override;
   double lower_bound() const override { return bound_.value; }
   double error() const override;
 
@@ -46,6 +47,8 @@ class Certificate final : public Referee<Real>, public Monitor {
   void settle_for(double residual) { sufficient_residual_ = residual; }
 
   bool has_met_constraint() const { return has_met_constraint_; }
+  // Empty, or a y that proves that no point meets the constraint.
+  In ray() const { return ray_; }
   In best_point() const { return best_x_; }
   Score best_score() const { return best_score_; }
   Standing standing(Score score) const;
@@ -56,14 +59,15 @@ class Certificate final : public Referee<Real>, public Monitor {
 
  private:
   struct Bound {
-    double value = 0;  // after taking off `slack`
-    double slack = 0;  // what rounding may have added
-    double scale = 0;  // of the y offered
+    double value = 0;   // after taking off `slack`
+    double slack = 0;   // what rounding may have added
+    double scale = 0;   // of the y offered
     double y_norm = 0;  // in the norm that is dual to the residual's
-    double lam = 0;  // the multiple of R of which Aᴴ y is a subgradient
+    double lam = 0;     // the multiple of R of which Aᴴ y is a subgradient
   };
 
-  Bound bound_from(double factor, In y, double y_norm, double y_size, In g, const Polar& polar) const;
+  Bound bound_from(double factor, In y, double y_norm, double y_size, In g,
+                   const Polar& polar) const;
   Score stamped(Score score) const;
   bool needs_repair(In g, const Polar& polar, double y_norm) const;
   bool is_contradicted(const Bound& bound) const;
@@ -80,7 +84,7 @@ class Certificate final : public Referee<Real>, public Monitor {
   const Problem<Real>& problem_;
   Units units_;
   double data_size_;  // what the residual of an equality is measured against
-  Buffer<Real> best_x_, best_y_;
+  Buffer<Real> best_x_, best_y_, ray_;
   Score best_score_;
   Bound bound_;
   In latest_x_;

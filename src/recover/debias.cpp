@@ -4,10 +4,10 @@
 
 #include "core/vector_math.hpp"
 #include "ellone/operators/basic.hpp"
-#include "operators/probes.hpp"
 #include "operators/data.hpp"
-#include "recover/weighting.hpp"
 #include "operators/dense_matrix.hpp"
+#include "operators/probes.hpp"
+#include "recover/weighting.hpp"
 
 namespace ellone {
 namespace {

@@ -14,21 +14,23 @@ Feasibility<Real>::Feasibility(const Problem<Real>& problem, Certificate<Real>& 
       certificate_(certificate),
       driver_(driver),
       first_call_(problem.budget.calls()),
-      settled_(problem.form != Form::ball || ((problem.spectrum.tight || problem.dantzig) && !problem.R.has_bounds() &&
-                                              !problem.R.has_infinite_weights())) {}
+      settled_(problem.form != Form::ball ||
+               ((problem.spectrum.tight || problem.dantzig) && !problem.R.has_bounds() &&
+                !problem.R.has_infinite_weights())) {}
 
 template <class Real>
 bool Feasibility<Real>::is_doubtful() const {
   const Index calls = problem_.budget.calls() - first_call_;
   const bool outrun = certificate_.lower_bound() > 1.2 * certificate_.latest_objective();
-  return !is_settled() && calls >= (outrun ? 40 : 2000);
+  if (is_settled()) return false;
+  return !certificate_.ray().empty() || calls >= std::max<Index>(next_attempt_, outrun ? 40 : 2000);
 }
 
 template <class Real>
 bool Feasibility<Real>::is_refuted() {
   if (is_settled()) return refuted_;
+  if (problem_.dantzig) return settled_ = refuted_ = refutes_dantzig();
   settled_ = true;
-  if (problem_.dantzig) return refuted_ = refutes_dantzig();
   const double eps = problem_.parameter;
   const double limit = eps > 0 ? eps * (1 + problem_.tol) : problem_.tol * problem_.b_norm;
   LeastSquares<Real> closest(problem_, free_unless_held);
@@ -41,17 +43,21 @@ bool Feasibility<Real>::is_refuted() {
   return refuted_;
 }
 
-// Its ball is not Euclidean, so the least residual would not tell.
+// Its ball is not Euclidean, so the least residual would not tell. The search is first-order, so it
+// gets a share of the calls and may be tried again.
 template <class Real>
 bool Feasibility<Real>::refutes_dantzig() {
   Model<Real> sets = {bounds_function(problem_), {{problem_.n()}}, problem_.workspace};
   sets.add({problem_.A, fit_function(problem_), problem_.settled_norm()});
   ClosestPoint<Real> closest(sets, certificate_.best_point());
-  if (!closest.finds_none(driver_)) return false;
+  const View<const Real> ray = certificate_.ray();
+  const bool found = closest.finds_none(driver_, 500 + problem_.budget.calls() / 8);
+  next_attempt_ = 4 * problem_.budget.calls();
+  if (!found && ray.empty()) return false;
   Buffer<Real> y(problem_.m());
   const Score score = {problem_.penalty(closest.x()), problem_.residual(closest.x(), y)};
-  if (score.residual <= problem_.parameter * (1 + problem_.tol)) return false;
-  problem_.math.scale(y, -1, closest.dual());
+  if (ray.empty() && score.residual <= problem_.parameter * (1 + problem_.tol)) return false;
+  problem_.math.scale(y, found ? -1 : 1, found ? closest.dual() : ray);
   certificate_.concede(closest.x(), score, y);
   return true;
 }

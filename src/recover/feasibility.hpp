@@ -25,6 +25,7 @@ class Feasibility {
   Certificate<Real>& certificate_;
   Driver& driver_;
   Index first_call_;
+  Index next_attempt_ = 0;
   bool settled_;
   bool refuted_ = false;
 };

@@ -5,11 +5,8 @@
 
 namespace ellone {
 
-// Changes of the weights that leave each entry either free or held at its origin.
-inline double free_unless_held(double weight) { return weight == infinity ? infinity : 0; }
-inline double held_if_penalised(double weight) { return weight > 0 ? infinity : 0; }
-
-// A side problem: the least residual within the bounds, after one of those changes.
+// A side problem: the least residual within the bounds, after a change of the weights that frees or
+// holds each entry.
 template <class Real>
 class LeastSquares {
  public:

@@ -120,7 +120,8 @@ Parameters first_order_parameters() {
 Parameters dantzig_parameters() {
   return {
       {"scale_columns", Type::flag, "",
-       "With delta: divide entry i of A^H (A x - b) by the norm of column i. It takes min(m, n) calls"},
+       "With delta: divide entry i of A^H (A x - b) by the norm of column i. It takes min(m, n) "
+       "calls"},
       {"D", Type::array, "", "The same with these positive numbers for the norms"},
   };
 }
@@ -138,7 +139,8 @@ std::vector<Method<Real>> method_table() {
   const std::string every = ball + ", " + lam + ", tau, delta";
   const Parameter variant = word("variant", first_order_variants, "The first-order method: AT");
   return {
-      {{"auto", "Picks the method and its steps", every, true, true, dantzig_parameters(), true}, make_general_auto<Real>},
+      {{"auto", "Picks the method and its steps", every, true, true, dantzig_parameters(), true},
+       make_general_auto<Real>},
       {{"nesta", "Nesterov's smoothing with continuation", ball + ", " + lam, true, false,
         nesta_parameters()},
        make_nesta<Real>},
@@ -160,28 +162,41 @@ std::vector<Method<Real>> method_table() {
       {{"fista", "Accelerated proximal gradient", lam, false, true, fista_parameters()},
        make_fista<Real>},
       {{"tfocs", "The smoothed conic dual, with continuation", every, true, true,
-        joined(joined({variant}, conic_parameters()), dantzig_parameters()), true}, make_tfocs<Real>},
+        joined(joined({variant}, conic_parameters()), dantzig_parameters()), true},
+       make_tfocs<Real>},
   };
 }
 
 }  // namespace
 
 std::vector<Parameter> minimize_parameters() {
-  return joined(first_order_parameters(), {
-      number("L", "(0, inf)", "The first Lipschitz constant of the gradient in x; by default from two gradients"),
-      number("m", "[0, inf)", "A known strong convexity of the smooth part in x; it also gives a proof"),
-      number("xtol", "(0, 1)", "Stop at this relative step; with the paper's rule, 1e-8"),
-  });
+  return joined(
+      first_order_parameters(),
+      {
+          number(
+              "L", "(0, inf)",
+              "The first Lipschitz constant of the gradient in x; by default from two gradients"),
+          number("m", "[0, inf)",
+                 "A known strong convexity of the smooth part in x; it also gives a proof"),
+          number("xtol", "(0, 1)", "Stop at this relative step; with the paper's rule, 1e-8"),
+      });
 }
 
 std::vector<Parameter> conic_parameters() {
-  return joined({
-      number("mu", "(0, inf)", "The smoothing; by default as in (6.4) at first, then adapted"),
-      word("continuation", "accelerated, standard, none", "Listing 11 or 10, or one smoothed problem"),
-      integer("stages", "[1, inf)", "Stop after this many stages"),
-      number("stage_tol", "(0, 1)", "The relative step that ends the first stage, halved for each next; with the paper's rule, 1e-3"),
-      number("xtol", "(0, 1)", "Stop at this relative change of x, or without continuation of the dual; with the paper's rule, 1e-8"),
-  }, first_order_parameters());
+  return joined(
+      {
+          number("mu", "(0, inf)", "The smoothing; by default as in (6.4) at first, then adapted"),
+          word("continuation", "accelerated, standard, none",
+               "Listing 11 or 10, or one smoothed problem"),
+          integer("stages", "[1, inf)", "Stop after this many stages"),
+          number("stage_tol", "(0, 1)",
+                 "The relative step that ends the first stage, halved for each next; with the "
+                 "paper's rule, 1e-3"),
+          number("xtol", "(0, 1)",
+                 "Stop at this relative change of x, or without continuation of the dual; with the "
+                 "paper's rule, 1e-8"),
+      },
+      first_order_parameters());
 }
 
 std::vector<MethodInfo> methods() {
@@ -197,15 +212,18 @@ std::string choose_method(const Options& options, const Fit& fit, PenaltyClass p
   std::vector<MethodInfo> able = methods();
   std::erase_if(able, [&](const MethodInfo& method) {
     const bool takes_penalty = plain || (squares ? method.takes_squares : method.takes_transforms);
-    return !is_listed(name_of(fit), method.fits) || !takes_penalty || (bounded && !method.takes_bounds);
+    return !is_listed(name_of(fit), method.fits) || !takes_penalty ||
+           (bounded && !method.takes_bounds);
   });
   // Where `auto` has a single method, the paper that is asked for is that of the next that can.
   const bool is_general = !plain || fit.kind == Fit::Kind::delta;
   if (options.method == "auto") return able[is_general && options.stop == "paper" ? 1 : 0].name;
   const std::string names = list_names(able, [](const MethodInfo& method) { return method.name; });
-  const char* with = squares ? " with a squared norm" : " with TV, a transform, groups or a nuclear norm";
+  const char* with =
+      squares ? " with a squared norm" : " with TV, a transform, groups or a nuclear norm";
   require(is_listed(options.method, names), "method '{}' does not solve {}{}{}; these do: {}",
-          options.method, fit.kind == Fit::Kind::exact ? "A x = b" : "the " + name_of(fit) + " form",
+          options.method,
+          fit.kind == Fit::Kind::exact ? "A x = b" : "the " + name_of(fit) + " form",
           plain ? "" : with, bounded ? " under bounds" : "", names);
   return options.method;
 }

@@ -27,7 +27,9 @@ std::vector<FitEntry> fit_table() {
       entry(Kind::lam_ratio, "lam_ratio",
             "The same with this share of the least lam at which R(x) = 0"),
       entry(Kind::tau, "tau", "Least residual with R(x) at most tau"),
-      entry(Kind::delta, "delta", "Least R(x) with no entry of A^H (A x - b) above delta; with a nuclear norm, no singular value"),
+      entry(Kind::delta, "delta",
+            "Least R(x) with no entry of A^H (A x - b) above delta; with a nuclear norm, no "
+            "singular value"),
   };
 }
 
@@ -189,7 +191,8 @@ void validate(const std::map<std::string, Setting>& given, const std::vector<Par
   for (const auto& option : given) {
     const auto found = std::find_if(known.begin(), known.end(),
                                     [&](const Parameter& p) { return p.name == option.first; });
-    require(found != known.end(), "options: {} has no parameter '{}'; it has {}", owner, option.first,
+    require(found != known.end(), "options: {} has no parameter '{}'; it has {}", owner,
+            option.first,
             known.empty() ? "none" : list_names(known, [](const auto& p) { return p.name; }));
     checked(*found, option.second);
   }

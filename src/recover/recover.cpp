@@ -2,8 +2,8 @@
 
 #include "core/require.hpp"
 #include "functions/penalty_term.hpp"
-#include "recover/auto_method.hpp"
 #include "operators/data.hpp"
+#include "recover/auto_method.hpp"
 #include "recover/least_squares.hpp"
 #include "recover/methods.hpp"
 #include "recover/scaled_problem.hpp"
@@ -54,12 +54,13 @@ class Recovery {
   }
 
   Status run_method(In x, In r, In y, bool warm) {
-    if (method_ == "auto" && !problem_.analysis && !problem_.dantzig) return solve_auto(problem_, certificate_, driver_, x, r);
+    if (method_ == "auto" && !problem_.analysis && !problem_.dantzig)
+      return solve_auto(problem_, certificate_, driver_, x, r);
     const Setup<Real> setup = {.problem = problem_,
                                .referee = certificate_,
                                .x = x,
                                .r = r,
- .y = y,
+                               .y = y,
                                .warm = warm,
                                .units = scaled_.units(),
                                .options = MethodOptions(options_)};
@@ -69,7 +70,8 @@ class Recovery {
   // Where R plays no part in the objective or must vanish, the problem is one of least squares.
   void simplify_penalty() {
     if (problem_.form == Form::ball || problem_.parameter > 0) return;
-    if (problem_.form == Form::level && problem_.analysis && !problem_.analysis->is_definite()) return;
+    if (problem_.form == Form::level && problem_.analysis && !problem_.analysis->is_definite())
+      return;
     problem_.analysis = nullptr;
     if (problem_.form == Form::level) {
       problem_.R = problem_.R.reweighted(held_if_penalised);
@@ -127,7 +129,8 @@ class Recovery {
     Buffer<Real> u(analysis.size());
     problem_.math.zero(u);
     const In origin = certificate_.best_point();
-    AnalysisDual<Real>(problem_, certificate_).offer_at(scaled_.origin_residual(), {}, u, false, origin, problem_.parameter);
+    AnalysisDual<Real>(problem_, certificate_)
+        .offer_at(scaled_.origin_residual(), {}, u, false, origin, problem_.parameter);
     certificate_.release_point();
     return certificate_.proved() && certificate_.error() <= 100 * problem_.rounding;
   }
@@ -203,8 +206,10 @@ Result<Real> recover(const Operator<Real>& A, std::type_identity_t<Data<Real>> b
   require(!lam_from_noise || fit.kind == Fit::Kind::exact,
           "sigma1 and sigma2 choose lam, so {} cannot be given too", name_of(fit));
   if (lam_from_noise) fit = Lam{0};
-  const PenaltyClass general = find_term(penalty, TermKind::squares) ? PenaltyClass::with_squares : PenaltyClass::norms;
-  const std::string method = choose_method(options, fit, is_plain(penalty) ? PenaltyClass::plain : general);
+  const PenaltyClass general =
+      find_term(penalty, TermKind::squares) ? PenaltyClass::with_squares : PenaltyClass::norms;
+  const std::string method =
+      choose_method(options, fit, is_plain(penalty) ? PenaltyClass::plain : general);
 
   const Weighting<Real> weighting(sensing, b, own, budget, workspace);
   if (lam_from_noise) fit = Lam{weighting.lam()};

@@ -8,7 +8,8 @@ namespace ellone {
 namespace {
 
 template <class Real>
-std::vector<double> coefficient_sizes(const PenaltyTerm<Real>& term, const Result<Real>& result, int threads) {
+std::vector<double> coefficient_sizes(const PenaltyTerm<Real>& term, const Result<Real>& result,
+                                      int threads) {
   std::vector<Real> coefficients(result.x.begin(), result.x.end());
   Space space = result.x_space;
   if (term.transform) {
@@ -19,7 +20,8 @@ std::vector<double> coefficient_sizes(const PenaltyTerm<Real>& term, const Resul
     W.apply(result.x, coefficients, workspace);
   }
   std::vector<double> sizes(space.size());
-  for (Index i = 0; i < space.size(); ++i) sizes[i] = modulus_at<Real>(coefficients, i, space.field);
+  for (Index i = 0; i < space.size(); ++i)
+    sizes[i] = modulus_at<Real>(coefficients, i, space.field);
   return sizes;
 }
 
@@ -41,7 +43,8 @@ Record after(const Summary& earlier, Record record) {
 
 template <class Real>
 Options going_on_from(const Result<Real>& earlier, Options options) {
-  options.warm_start = {Data<Real>(earlier.x, earlier.x_space.field), Data<Real>(earlier.dual, earlier.dual_space.field)};
+  options.warm_start = {Data<Real>(earlier.x, earlier.x_space.field),
+                        Data<Real>(earlier.dual, earlier.dual_space.field)};
   options.max_calls -= earlier.calls;
   options.max_seconds = std::max(0.0, options.max_seconds - earlier.seconds);
   if (!options.callback) return options;
@@ -70,7 +73,8 @@ Reweighted<Real> reweighted(const Operator<Real>& A, std::type_identity_t<Data<R
   const auto& terms = PenaltyTerm<Real>::of(penalty);
   require(terms.size() == 1 && terms.front()->kind == TermKind::l1,
           "reweighted takes one l1 norm, with or without a transform");
-  require(fit.kind != Fit::Kind::tau, "reweighted does not take tau, whose meaning changes with the weights");
+  require(fit.kind != Fit::Kind::tau,
+          "reweighted does not take tau, whose meaning changes with the weights");
   require(reweighting.rounds >= 0, "rounds must not be negative, but is {}", reweighting.rounds);
   double epsilon = reweighting.epsilon.value_or(1);
   require(epsilon > 0 && epsilon < infinity, "epsilon must be in (0, inf), but is {}", epsilon);
@@ -110,7 +114,10 @@ Reweighted<Real> reweighted(const Operator<Real>& A, std::type_identity_t<Data<R
   return result;
 }
 
-template Reweighted<float> reweighted(const Operator<float>&, Data<float>, const Penalty<float>&, Fit, const Options&, const Reweighting&);
-template Reweighted<double> reweighted(const Operator<double>&, Data<double>, const Penalty<double>&, Fit, const Options&, const Reweighting&);
+template Reweighted<float> reweighted(const Operator<float>&, Data<float>, const Penalty<float>&,
+                                      Fit, const Options&, const Reweighting&);
+template Reweighted<double> reweighted(const Operator<double>&, Data<double>,
+                                       const Penalty<double>&, Fit, const Options&,
+                                       const Reweighting&);
 
 }  // namespace ellone

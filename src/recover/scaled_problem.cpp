@@ -3,8 +3,8 @@
 #include "core/require.hpp"
 #include "ellone/operators/algebra.hpp"
 #include "functions/penalty_term.hpp"
-#include "operators/probes.hpp"
 #include "operators/data.hpp"
+#include "operators/probes.hpp"
 #include "recover/import.hpp"
 #include "solvers/metered.hpp"
 
@@ -33,12 +33,15 @@ bool scales_columns(const MethodOptions& options) {
 
 // The option D, or the norms of the columns of A_unit A. An empty column constrains nothing.
 template <class Real>
-std::vector<double> column_norms(const Operator<Real>& A, double A_unit, const MethodOptions& options,
-                                 Workspace& workspace) {
+std::vector<double> column_norms(const Operator<Real>& A, double A_unit,
+                                 const MethodOptions& options, Workspace& workspace) {
   if (options.has("D")) {
     const Values& D = options.array("D");
-    require(D.size() == A.domain().size(), "D has {} entries, but x has {}", D.size(), A.domain().size());
-    return checked_entries<double>(D, "D", "positive and finite", [](double d) { return d > 0 && d < infinity; }).values;
+    require(D.size() == A.domain().size(), "D has {} entries, but x has {}", D.size(),
+            A.domain().size());
+    return checked_entries<double>(D, "D", "positive and finite",
+                                   [](double d) { return d > 0 && d < infinity; })
+        .values;
   }
   std::vector<double> norms = exact_column_norms(A, workspace);
   for (double& norm : norms) norm = A_unit * (norm > 0 ? norm : 1);
@@ -101,7 +104,8 @@ ScaledProblem<Real>::ScaledProblem(const Operator<Real>& A, Data<Real> b,
   if (fit.kind == Fit::Kind::delta) {
     const auto* nuclear = find_term(penalty, TermKind::nuclear);
     require(!nuclear || !scales_columns(own), "the columns cannot be scaled under a nuclear norm");
-    const auto dual_norm = nuclear ? functions::nuclear<Real>(nuclear->shape) : functions::l1<Real>();
+    const auto dual_norm =
+        nuclear ? functions::nuclear<Real>(nuclear->shape) : functions::l1<Real>();
     rounding *= make_normal(scaled_A, A_unit, own, dual_norm);
   } else {
     require(!scales_columns(own), "the options D and scale_columns go with delta");
@@ -125,9 +129,11 @@ ScaledProblem<Real>::ScaledProblem(const Operator<Real>& A, Data<Real> b,
                                  .dantzig = dantzig_ ? &*dantzig_ : nullptr});
 }
 
-// Turns A and b into those of the Dantzig selector. Returns by how much that raises rounding errors.
+// Turns A and b into those of the Dantzig selector. Returns by how much that raises rounding
+// errors.
 template <class Real>
-double ScaledProblem<Real>::make_normal(Operator<Real>& A, double A_unit, const MethodOptions& options,
+double ScaledProblem<Real>::make_normal(Operator<Real>& A, double A_unit,
+                                        const MethodOptions& options,
                                         const Function<Real>& dual_norm) {
   const Index n = A.domain().real_size();
   const double data_size = spectrum_.norm * math_.norm(b_);
@@ -136,7 +142,9 @@ double ScaledProblem<Real>::make_normal(Operator<Real>& A, double A_unit, const 
   Buffer<Real> r(n);
   try {
     A.adjoint(b_, b, workspace_);
-    std::equal(b_.data(), b_.data() + b_.size(), origin_residual_.data()) ? math_.copy(r, b) : A.adjoint(origin_residual_, r, workspace_);
+    std::equal(b_.data(), b_.data() + b_.size(), origin_residual_.data())
+        ? math_.copy(r, b)
+        : A.adjoint(origin_residual_, r, workspace_);
     if (scales_columns(options)) column_norms_ = column_norms(A, A_unit, options, workspace_);
   } catch (const Stop&) {  // the next call stops again, and until then no point may seem feasible
     std::fill_n(b.data(), n, Real{1});
@@ -146,10 +154,13 @@ double ScaledProblem<Real>::make_normal(Operator<Real>& A, double A_unit, const 
 
   const double D_unit = column_norms_.empty() ? 1 : typical_weight(column_norms_);
   std::vector<Real> scales;
-  for (const double norm : column_norms_) scales.insert(scales.end(), width(A.domain().field), Real(D_unit / norm));
+  for (const double norm : column_norms_)
+    scales.insert(scales.end(), width(A.domain().field), Real(D_unit / norm));
   const double least_scale = scales.empty() ? 1 : *std::min_element(scales.begin(), scales.end());
-  spectrum_ = {.norm = least_scale * spectrum_.norm * spectrum_.norm, .settled = spectrum_.settled && scales.empty()};
-  const auto map = std::make_shared<const NormalMap<Real>>(A, std::move(b_), std::move(scales), misfit);
+  spectrum_ = {.norm = least_scale * spectrum_.norm * spectrum_.norm,
+               .settled = spectrum_.settled && scales.empty()};
+  const auto map =
+      std::make_shared<const NormalMap<Real>>(A, std::move(b_), std::move(scales), misfit);
   map->scale(b, b);
   map->scale(r, r);
   b_ = std::move(b);

@@ -36,7 +36,8 @@ class ScaledProblem {
  private:
   void import_data(const Operator<Real>& A, Data<Real> b, const Bounds& bounds);
   double examine(const Operator<Real>& A);
-  double make_normal(Operator<Real>& A, double A_unit, const MethodOptions& options, const Function<Real>& dual_norm);
+  double make_normal(Operator<Real>& A, double A_unit, const MethodOptions& options,
+                     const Function<Real>& dual_norm);
 
   Workspace& workspace_;
   VectorMath<Real> math_;

@@ -14,15 +14,18 @@ template <class Real>
 Buffer<Real> flattest_point(const Problem<Real>& problem) {
   const auto& penalty = *problem.analysis;
   const auto& terms = penalty.terms();
-  const bool is_tv = std::all_of(terms.begin(), terms.end(), [](const auto& term) { return term.is_gradient; });
-  require(penalty.has_definite_norm() || (is_tv && penalty.q() == 0),
-          "lam_ratio needs a penalty with a least lam at which it vanishes, and of a known null space; "
-          "give lam");
+  const bool is_tv =
+      std::all_of(terms.begin(), terms.end(), [](const auto& term) { return term.is_gradient; });
+  require(
+      penalty.has_definite_norm() || (is_tv && penalty.q() == 0),
+      "lam_ratio needs a penalty with a least lam at which it vanishes, and of a known null space; "
+      "give lam");
   Buffer<Real> x(problem.n());
   problem.math.zero(x);
   if (is_tv) ConstantFit<Real>(problem).best(x);
   problem.R.prox(x, 0, x);
-  require(problem.penalty(x) == 0, "lam_ratio needs bounds within which the penalty can vanish; give lam");
+  require(problem.penalty(x) == 0,
+          "lam_ratio needs bounds within which the penalty can vanish; give lam");
   return x;
 }
 
@@ -42,8 +45,8 @@ WeightedL1<Real> directions_at(const Problem<Real>& problem, View<const Real> x)
 
 }  // namespace
 
-// With g the gradient of the fit there, it is the largest <g, d> / R(d): one over the least R(d) with
-// <g, d> = 1, which is a recovery from one measurement.
+// With g the gradient of the fit there, it is the largest <g, d> / R(d): one over the least R(d)
+// with <g, d> = 1, which is a recovery from one measurement.
 template <class Real>
 double vanishing_lam(const Problem<Real>& problem, Driver& driver) {
   const auto& math = problem.math;
@@ -67,13 +70,16 @@ double vanishing_lam(const Problem<Real>& problem, Driver& driver) {
       [&](View<const Real> in, View<Real> out) { math.scale(out, in[0], g); });
   const std::vector<Real> one = {1};
   Spectrum spectrum = {.settled = true, .tight = true};
-  const Problem<Real> side = {along_g, one, directions, Form::ball, 0, problem.tol, 1, problem.rounding,
-                              spectrum, math, problem.workspace, problem.budget, &norms};
+  const Problem<Real> side = {
+      along_g,  one,  directions,        Form::ball,     0,     problem.tol, 1, problem.rounding,
+      spectrum, math, problem.workspace, problem.budget, &norms};
   Certificate<Real> certificate(side, {}, 1);
   const Options options;
   try {
-    solve_by<Real>("auto", {side, certificate, certificate.best_point(), one, {}, false, {}, MethodOptions(options)},
-                   certificate, driver);
+    solve_by<Real>(
+        "auto",
+        {side, certificate, certificate.best_point(), one, {}, false, {}, MethodOptions(options)},
+        certificate, driver);
   } catch (const Stop& stop) {
     if (stop.status != Status::precision_limit) throw;
   }
@@ -86,7 +92,8 @@ double least_penalty(const Problem<Real>& problem, Driver& driver, View<Real> x)
   Model<Real> model = {bounds_function(problem), problem.A.domain(), problem.workspace};
   for (const auto& term : penalty.terms()) {
     Function<Real> h(term.norm);
-    if (&term == penalty.direct() && penalty.q() > 0) h = h + penalty.q() * functions::squared_l2<Real>();
+    if (&term == penalty.direct() && penalty.q() > 0)
+      h = h + penalty.q() * functions::squared_l2<Real>();
     model.add({term.W, h, term.W_norm});
   }
   ModelCertificate<Real> certificate(model, problem.tol, x);

@@ -2,9 +2,9 @@
 
 #include "core/lapack.hpp"
 #include "ellone/operators/basic.hpp"
-#include "operators/probes.hpp"
 #include "operators/data.hpp"
 #include "operators/dense_matrix.hpp"
+#include "operators/probes.hpp"
 #include "solvers/metered.hpp"
 
 namespace ellone {

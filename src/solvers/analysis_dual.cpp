@@ -69,7 +69,8 @@ AnalysisDual<Real>::AnalysisDual(const Problem<Real>& problem, Referee<Real>& re
     if (can_mend && (!kind || strength(term) > strength(*kind))) kind = &term;
   }
   // A weak term would be pushed far out of its ball.
-  if (frame_ && gradient_) (strength(*frame_) < 0.01 * strength(*gradient_) ? frame_ : gradient_) = nullptr;
+  if (frame_ && gradient_)
+    (strength(*frame_) < 0.01 * strength(*gradient_) ? frame_ : gradient_) = nullptr;
   if (gradient_ != nullptr) prepare_gradient();
 }
 
@@ -122,15 +123,16 @@ void AnalysisDual<Real>::choose_direct(bool is_given, In x, double lam) {
   }
   math.zero(part);
   measure_defect();
-  if (&term == frame_ && penalty_.q() == 0 && !problem_.R.has_bounds()) return math.copy(part, defect_);
+  if (&term == frame_ && penalty_.q() == 0 && !problem_.R.has_bounds())
+    return math.copy(part, defect_);
   for (Index i = 0; i < outward_.size(); ++i) {
     if (x[i] != 0) defect_[i] = std::copysign(std::numeric_limits<Real>::max(), x[i]);
   }
   term.norm->project(defect_, lam, part, penalty_.context(term));
 }
 
-// The square and the bounds take all of e, at the cost of their conjugate. Returns whether the square
-// is so large a part of R that no proof could do without it.
+// The square and the bounds take all of e, at the cost of their conjugate. Returns whether the
+// square is so large a part of R that no proof could do without it.
 template <class Real>
 bool AnalysisDual<Real>::offer_with_square(In x, double lam) {
   const auto& math = problem_.math;
@@ -158,7 +160,8 @@ double AnalysisDual<Real>::leave_to_bounds(In x) {
   problem_.math.zero(outward_);
   measure_defect();
   for (Index i = 0; i < x.size(); ++i) {
-    if (x[i] == (defect_[i] > 0 ? problem_.R.upper(i) : problem_.R.lower(i))) outward_[i] = defect_[i];
+    if (x[i] == (defect_[i] > 0 ? problem_.R.upper(i) : problem_.R.lower(i)))
+      outward_[i] = defect_[i];
   }
   if (constants_ && constants_->is_blind()) cancel_sum<Real>(outward_);
   return problem_.math.dot(outward_, x);

@@ -8,12 +8,14 @@ namespace ellone {
 namespace {
 
 // y = alpha M x + beta y, or the same of Mᵀ, for the leading k by k block.
-void multiply(const Eigen::MatrixXd& M, Index k, bool transposed, double alpha, const double* x, double beta, double* y) {
+void multiply(const Eigen::MatrixXd& M, Index k, bool transposed, double alpha, const double* x,
+              double beta, double* y) {
   const SerialScope serial;
   const auto size = static_cast<int>(k);
   const auto stride = static_cast<int>(M.rows());
   const int one = 1;
-  dgemv_(transposed ? "T" : "N", &size, &size, &alpha, M.data(), &stride, x, &one, &beta, y, &one, 1);
+  dgemv_(transposed ? "T" : "N", &size, &size, &alpha, M.data(), &stride, x, &one, &beta, y, &one,
+         1);
 }
 
 // M += alpha u wᵀ, likewise.
@@ -32,7 +34,11 @@ auto mapped(View<const double> values, Index count) {
 }  // namespace
 
 Basis::Basis(Index capacity)
-    : matrix_(capacity, capacity), inverse_(capacity, capacity), u_(capacity), w_(capacity), pivots_(capacity) {}
+    : matrix_(capacity, capacity),
+      inverse_(capacity, capacity),
+      u_(capacity),
+      w_(capacity),
+      pivots_(capacity) {}
 
 bool Basis::solve(In f, View<double> x, bool transposed) {
   const Index k = size_;
@@ -55,7 +61,8 @@ bool Basis::invert() {
   int info = 0;
   inverse_.topLeftCorner(size_, size_) = matrix_.topLeftCorner(size_, size_);
   dgetrf_(&size, &size, inverse_.data(), &stride, pivots_.data(), &info);
-  if (info == 0) dgetri_(&size, inverse_.data(), &stride, pivots_.data(), u_.data(), &stride, &info);
+  if (info == 0)
+    dgetri_(&size, inverse_.data(), &stride, pivots_.data(), u_.data(), &stride, &info);
   return info == 0;
 }
 

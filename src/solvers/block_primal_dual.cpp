@@ -2,8 +2,6 @@
 
 #include <array>
 
-#include "knob.hpp"
-
 namespace ellone {
 
 template <class Real>
@@ -13,7 +11,6 @@ BlockPrimalDual<Real>::BlockPrimalDual(const Model<Real>& model, ModelReferee<Re
   for (auto* vector : {&x_, &v_, &p_, &x_start_, &p_start_}) *vector = Buffer<Real>(model.n());
   for (auto* vector : {&z_, &Kx_, &q_, &z_start_, &q_start_}) *vector = Buffer<Real>(model.size());
   math_.copy(x_, x);
-  steepness *= KNOB(pd0, 1);
   for (const auto& block : model.blocks) {
     norms_.push_back(block.norm);
     ratios_.push_back((steepness > 0 ? steepness : 1) / block.norm);
@@ -39,7 +36,8 @@ Outcome BlockPrimalDual<Real>::step() {
     const auto u = model_.workspace.template borrow<Real>(block.K.range().real_size());
     math_.combine(u, 1, block.of(q_), 2 * sigma, block.of(Kx_));
     block.h->conjugate_prox(u, sigma, block.of(z_), model_.context(block));
-    squares += advance(block.of(q_), block.of(q_start_), block.of(z_), -sigma, block.of(Kx_)) / sigma;
+    squares +=
+        advance(block.of(q_), block.of(q_start_), block.of(z_), -sigma, block.of(Kx_)) / sigma;
   }
   model_.adjoint(-1, z_, v_);
   squares += advance(p_, p_start_, x_, tau_, v_) / tau_;
@@ -59,12 +57,12 @@ double BlockPrimalDual<Real>::advance(View<Real> state, In anchor, In point, dou
                                       In product) const {
   const Kernels<Real>& kernel = kernels<Real>();
   const double pull = anchored_ ? 1 / static_cast<double>(run_length_ + 1) : 0;
-  const double relax = anchored_ ? 2 * (1 - pull) : KNOB(relax, 1.8);
+  const double relax = anchored_ ? 2 * (1 - pull) : 1.8;
   return sum_tiles(math_.threads(), state.size(), [&](Tile tile) {
     Real* part = &state[tile.first];
     alignas(64) std::array<Real, Tile::capacity> move;
-    kernel.combine3(move.data(), 1, &point[tile.first], Real(factor), &product[tile.first], -1, part,
-                    tile.count);
+    kernel.combine3(move.data(), 1, &point[tile.first], Real(factor), &product[tile.first], -1,
+                    part, tile.count);
     if (anchored_) {
       kernel.combine3(part, Real(1 - pull), part, Real(relax), move.data(), Real(pull),
                       &anchor[tile.first], tile.count);
@@ -88,7 +86,6 @@ void BlockPrimalDual<Real>::restart() {
   math_.combine(p_, 1, x_, tau_, v_);
   math_.copy(x_start_, x_);
   math_.copy(z_start_, z_);
-  anchored_ = anchored_ || KNOB(anchor, 60) == 0;
   if (!anchored_) return;
   math_.copy(p_start_, p_);
   math_.copy(q_start_, q_);
@@ -108,25 +105,25 @@ void BlockPrimalDual<Real>::rebalance() {
     const double z_size = math_.norm(block.of(z_));
     const double z_travel = math_.distance(block.of(z_), block.of(z_start_));
     if (x_travel <= 100 * epsilon * x_size && z_travel <= 100 * epsilon * z_size) continue;
-    const double imbalance = KNOB(pdbal, 1) * z_travel / (x_travel * ratios_[i]);
-    ratios_[i] *= std::pow(std::clamp(imbalance, 1e-2, 1e2), KNOB(pdpow, 0.5));
+    const double imbalance = z_travel / (x_travel * ratios_[i]);
+    ratios_[i] *= std::sqrt(std::clamp(imbalance, 1e-2, 1e2));
     total += ratios_[i] * norms_[i];
   }
   // A block that has rested must be able to wake.
   for (std::size_t i = 0; i < ratios_.size(); ++i) {
-    ratios_[i] = std::max(ratios_[i], KNOB(floor, 0.01) * total / norms_[i]);
+    ratios_[i] = std::max(ratios_[i], 0.01 * total / norms_[i]);
   }
 }
 
 template <class Real>
 Outcome BlockPrimalDual<Real>::end_of_iteration(double movement) {
   if (run_length_ == 1) first_movement_ = movement;
-  const Index shortest = KNOB(shortest, 10);
-  const bool overdue = run_length_ >= std::max<double>(shortest, KNOB(overdue, 0.3) * (iteration_ - run_length_));
-  const bool decayed = run_length_ >= shortest && movement < KNOB(decay, 0.2) * first_movement_;
+  constexpr Index shortest = 10;
+  const bool overdue = run_length_ >= std::max(shortest, 3 * (iteration_ - run_length_) / 10);
+  const bool decayed = run_length_ >= shortest && movement < 0.2 * first_movement_;
   if (!overdue && !decayed) return Outcome::running;
 
-  anchored_ = anchored_ || run_length_ > KNOB(anchor, 60);
+  anchored_ = anchored_ || run_length_ > 60;
   run_length_ = 0;
   const double size = math_.norm(x_) + tau_ * model_.dual_size(z_);
   const bool idle = movement <= 20 * std::numeric_limits<Real>::epsilon() * size &&

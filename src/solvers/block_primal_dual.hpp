@@ -3,8 +3,9 @@
 //   x = prox of tau f at p                      p = x - tau Kᴴ z
 //   z = prox of sigma h* at q + 2 sigma K x     q = z - sigma K x
 //
-// The state (p, q) is over-relaxed, or once progress is slow, reflected and anchored as in Halpern's
-// method. At each restart the steps move toward the ratios of how far x and each z_i have travelled.
+// The state (p, q) is over-relaxed, or once progress is slow, reflected and anchored as in
+// Halpern's method. At each restart the steps move toward the ratios of how far x and each z_i have
+// travelled.
 #pragma once
 
 #include "core/buffer.hpp"
@@ -19,7 +20,8 @@ class BlockPrimalDual final : public Solver {
   using In = View<const Real>;
 
   // z may be empty.
-  BlockPrimalDual(const Model<Real>& model, ModelReferee<Real>& referee, In x, In z, double steepness);
+  BlockPrimalDual(const Model<Real>& model, ModelReferee<Real>& referee, In x, In z,
+                  double steepness);
 
   Outcome step() override;
 

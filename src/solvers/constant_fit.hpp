@@ -1,4 +1,5 @@
-// What A does to the constant vectors, 1 and in the complex case i, which total variation leaves free.
+// What A does to the constant vectors, 1 and in the complex case i, which total variation leaves
+// free.
 #pragma once
 
 #include "core/buffer.hpp"
@@ -28,7 +29,8 @@ class ConstantFit {
   // The constant of least residual.
   void best(View<Real> x) const {
     for (Index part = 0; part < std::ssize(images_); ++part) {
-      const auto level = static_cast<Real>(over_squares(problem_.math.dot(images_[part], problem_.b), part));
+      const auto level =
+          static_cast<Real>(over_squares(problem_.math.dot(images_[part], problem_.b), part));
       for (Index i = part; i < x.size(); i += std::ssize(images_)) x[i] = level;
     }
   }

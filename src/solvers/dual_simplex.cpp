@@ -4,8 +4,14 @@ namespace ellone {
 
 template <class Real>
 DualSimplex<Real>::DualSimplex(const Problem<Real>& problem, Referee<Real>& referee, Index capacity)
-    : problem_(problem), referee_(referee), basis_(capacity), is_free_(problem.n()), entry_weights_(problem.n(), 1), row_weights_(problem.m(), 1) {
-  for (auto* vector : {&corners_, &x_, &last_x_, &g_, &g_step_}) *vector = Buffer<Real>(problem.n());
+    : problem_(problem),
+      referee_(referee),
+      basis_(capacity),
+      is_free_(problem.n()),
+      entry_weights_(problem.n(), 1),
+      row_weights_(problem.m(), 1) {
+  for (auto* vector : {&corners_, &x_, &last_x_, &g_, &g_step_})
+    *vector = Buffer<Real>(problem.n());
   for (auto* vector : {&base_, &r_, &last_r_, &y_, &y_step_}) *vector = Buffer<Real>(problem.m());
   for (auto* vector : {&row_, &column_, &right_side_, &solution_}) vector->resize(capacity);
   pieces_.reserve(capacity);
@@ -45,6 +51,7 @@ Outcome DualSimplex<Real>::step() {
   }
   double length = 0;
   const Event obstacle = first_obstacle(length);
+  if (obstacle.index < 0) referee_.offer_ray(y_step_, g_step_);
   const bool grows = breach.is_row && !obstacle.is_row;
   if (obstacle.index < 0 || (grows && basis_.size() == basis_.capacity())) return Outcome::failed;
   problem_.math.add(y_, length, y_step_);
@@ -92,7 +99,8 @@ void DualSimplex<Real>::update_weights() {
   double& own = mended_.is_row ? row_weights_[i] : entry_weights_[i];
   const double rate = own / (move * move);
   const bool resets = !(own < 1e3 && rate < infinity);
-  const auto update = [&](std::vector<double>& weights, const Buffer<Real>& now, const Buffer<Real>& before) {
+  const auto update = [&](std::vector<double>& weights, const Buffer<Real>& now,
+                          const Buffer<Real>& before) {
     for (Index j = 0; j < now.size(); ++j) {
       weights[j] = resets ? 1 : std::max(weights[j], rate * std::pow(now[j] - before[j], 2));
     }
@@ -121,7 +129,8 @@ auto DualSimplex<Real>::worst_breach() const -> Event {
     noise = std::max(noise, 2 * std::abs(r_[limit.row] - limit.sign * problem_.radius()));
   }
   for (Index i = 0; i < r_.size(); ++i) {
-    consider(std::abs(r_[i]) - problem_.radius() - noise, row_weights_[i], {true, i, r_[i] > 0 ? 1.0 : -1.0});
+    consider(std::abs(r_[i]) - problem_.radius() - noise, row_weights_[i],
+             {true, i, r_[i] > 0 ? 1.0 : -1.0});
   }
   return worst;
 }
@@ -135,7 +144,8 @@ bool DualSimplex<Real>::find_direction(const Event& breach) {
   }
   if (!basis_.solve(right_side_, solution_, true)) return false;
   problem_.math.zero(y_step_);
-  for (Index k = 0; k < basis_.size(); ++k) y_step_[limits_[k].row] = static_cast<Real>(solution_[k]);
+  for (Index k = 0; k < basis_.size(); ++k)
+    y_step_[limits_[k].row] = static_cast<Real>(solution_[k]);
   if (breach.is_row) y_step_[breach.index] = static_cast<Real>(breach.side);
   problem_.adjoint(y_step_, g_step_);
   return true;
@@ -154,7 +164,8 @@ auto DualSimplex<Real>::first_obstacle(double& length) const -> Event {
     }
     for (Index k = 0; k < basis_.size() && problem_.radius() > 0; ++k) {
       const auto [row, sign] = limits_[k];
-      if (sign * y_step_[row] < -noise) visit(Event{true, k, 0}, sign * y_[row], -sign * y_step_[row]);
+      if (sign * y_step_[row] < -noise)
+        visit(Event{true, k, 0}, sign * y_[row], -sign * y_step_[row]);
     }
   };
   double reach = infinity;
@@ -174,7 +185,8 @@ auto DualSimplex<Real>::first_obstacle(double& length) const -> Event {
 
 template <class Real>
 void DualSimplex<Real>::move_corner(Index entry, double to) {
-  if (std::exchange(corners_[entry], static_cast<Real>(to)) != to) problem_.residual(corners_, base_);
+  if (std::exchange(corners_[entry], static_cast<Real>(to)) != to)
+    problem_.residual(corners_, base_);
 }
 
 template <class Real>

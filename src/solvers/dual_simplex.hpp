@@ -1,5 +1,5 @@
-// The dual simplex method for min R(x) such that |b - A x| <= radius in each entry, which for a real
-// x and a plain l1 norm is a linear program. Its cost does not depend on the conditioning.
+// The dual simplex method for min R(x) such that |b - A x| <= radius in each entry, which for a
+// real x and a plain l1 norm is a linear program. Its cost does not depend on the conditioning.
 //
 // R is linear between the corners of each entry: its bounds and 0. A basis is k entries that are
 // free within one such piece, and k rows at their limit; the other entries sit at corners. The dual

@@ -202,9 +202,8 @@ template <class Real>
 double FirstOrder<Real>::needed_L() {
   constexpr double epsilon = std::numeric_limits<Real>::epsilon();
   if (!(next_.smooth.value < infinity)) return L / settings_.beta;
-  const Bend bend = sum_tiles(math_.threads(), y_.image.size(), [&](Tile tile) {
-    return bend_of<Real>(tile, y_, next_);
-  });
+  const Bend bend = sum_tiles(math_.threads(), y_.image.size(),
+                              [&](Tile tile) { return bend_of<Real>(tile, y_, next_); });
   const double noise = std::pow(8 * epsilon, 2);
   const bool hidden = move_ == 0 || bend.image_change <= noise * bend.image ||
                       (bend.slope_change > 0 && bend.slope_change <= noise * bend.slope);
@@ -213,7 +212,8 @@ double FirstOrder<Real>::needed_L() {
   if (hidden || settings_.test == "none") return 0;
 
   const double by_gradients = 2 * std::abs(curvature_);
-  const double by_values = 2 * (next_.smooth.value - y_.smooth.value - bend.linear) / (move_ * move_);
+  const double by_values =
+      2 * (next_.smooth.value - y_.smooth.value - bend.linear) / (move_ * move_);
   const bool cancels = L * move_ * move_ < 100 * epsilon * (y_.smooth.size + next_.smooth.size);
   double needed = cancels ? by_gradients : std::min(by_values, by_gradients);
   if (settings_.test != "both") needed = settings_.test == "5.6" ? by_values : by_gradients;

@@ -1,5 +1,6 @@
 // The first-order methods of Becker, Candès and Grant, section 5, for g(A z) + h(z). The products
-// A z are kept beside z, so an iteration with one projection is two calls, and with two it is three.
+// A z are kept beside z, so an iteration with one projection is two calls, and with two it is
+// three.
 #pragma once
 
 #include <string>

@@ -50,7 +50,8 @@ class GeneralAuto final : public Solver {
   // Of the work on the basis, in calls.
   double pivot_cost() const {
     const Structure& structure = problem_.A.structure();
-    const double call = structure.stored_entries / 2 + 30 * problem_.n() + (structure.opaque ? 1e5 : 0);
+    const double call =
+        structure.stored_entries / 2 + 30 * problem_.n() + (structure.opaque ? 1e5 : 0);
     return 10 * std::pow(simplex_->size(), 2) / call;
   }
 

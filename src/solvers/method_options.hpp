@@ -21,7 +21,9 @@ class MethodOptions {
     return integer != nullptr ? static_cast<double>(*integer) : std::get<double>(value);
   }
 
-  bool flag(const char* name) const { return has(name) && std::get<bool>(options_.options.at(name)); }
+  bool flag(const char* name) const {
+    return has(name) && std::get<bool>(options_.options.at(name));
+  }
 
   std::string word(const char* name, const char* otherwise) const {
     return has(name) ? std::get<std::string>(options_.options.at(name)) : otherwise;

@@ -10,7 +10,8 @@ constexpr double epsilon = std::numeric_limits<Real>::epsilon();
 
 template <class Real>
 Model<Real> with_distances(Model<Real> sets) {
-  for (auto& block : sets.blocks) block.h = std::pow(block.norm, -2) * envelope(block.h, "the distance");
+  for (auto& block : sets.blocks)
+    block.h = std::pow(block.norm, -2) * envelope(block.h, "the distance");
   return sets;
 }
 
@@ -68,7 +69,8 @@ Outcome Minimization<Real>::step() {
   const bool idle = method_.move() <= noise;
   const bool slow = std::max(method_.move(), method_.stride()) <= xtol_ * size && xtol_ > 0;
   if (bounding_.is_now() || idle || slow) offer_dual();
-  if (slow || (certificate_.has_given_up() && method_.is_fresh())) return Outcome::finished;
+  if (slow || steps_ == last_step_ || (certificate_.has_given_up() && method_.is_fresh()))
+    return Outcome::finished;
   if (!idle) idle_steps_ = 0;
   if (idle && method_.is_fresh() && ++idle_steps_ > 5) return Outcome::stalled;
   // The step after a restart gives an output of the prox, and a product that was not carried along.
@@ -94,12 +96,13 @@ void Minimization<Real>::offer_dual() {
   math_.subtract(x, x, y.at);
   const double descent = math_.dot(x, method_.gradient());
   certificate_.offer_bound(y.smooth.value + descent + m_ / 2 * math_.dot(x, x) + f,
-                           y.smooth.size + std::abs(f) + std::abs(descent) + model_.dual_size(y.slope) * math_.norm(y.at),
+                           y.smooth.size + std::abs(f) + std::abs(descent) +
+                               model_.dual_size(y.slope) * math_.norm(y.at),
                            y.slope);
 }
 
-// Along any d, a convex function changes by no less than its slope before and no more than its slope
-// after.
+// Along any d, a convex function changes by no less than its slope before and no more than its
+// slope after.
 template <class Real>
 void Minimization<Real>::test_gradient(const Block<Real>& block) {
   if (!block.h->abilities().opaque) return;
@@ -138,21 +141,24 @@ void Minimization<Real>::test_curvature() const {
   if (method_.move() < 100 * std::sqrt(epsilon<Real>) * math_.norm(method_.z().at)) return;
   const double curvature = method_.curvature();
   if (!(curvature < 0.999 * m_ - std::sqrt(epsilon<Real>) * method_.L)) return;
-  require(curvature < 0, "m is {}, but along one step the smooth part has a curvature of {:.6g}", m_, curvature);
+  require(curvature < 0, "m is {}, but along one step the smooth part has a curvature of {:.6g}",
+          m_, curvature);
   require(curvature > -1e-2 * method_.L, "{} is not convex: along one step its curvature is {:.6g}",
           model_.blocks.front().h->name(), curvature);
 }
 
 template <class Real>
 ClosestPoint<Real>::ClosestPoint(Model<Real> sets, In x)
-    : model_(with_distances(std::move(sets))), certificate_(model_, std::max(1e-8, 1000 * epsilon<Real>), x) {}
+    : model_(with_distances(std::move(sets))),
+      certificate_(model_, std::max(1e-8, 1000 * epsilon<Real>), x) {}
 
 template <class Real>
-bool ClosestPoint<Real>::finds_none(Driver& driver) {
+bool ClosestPoint<Real>::finds_none(Driver& driver, Index steps) {
   Minimization<Real> solver(model_, certificate_, {}, 0);
   solver.start(x());
   certificate_.set_origin(certificate_.best_standing().objective);
   solver.set_L(static_cast<double>(model_.blocks.size()));
+  solver.stop_after(steps);
   driver.run(solver, certificate_);
   return certificate_.lower_bound() > certificate_.best_standing().objective / 2;
 }

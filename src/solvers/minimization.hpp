@@ -22,6 +22,8 @@ class Minimization final : public Solver, private Composite<Real> {
   // After start(); 0 asks for an estimate.
   void set_L(double L);
 
+  void stop_after(Index steps) { last_step_ = steps; }
+
   Outcome step() override;
 
  private:
@@ -44,6 +46,7 @@ class Minimization final : public Solver, private Composite<Real> {
   Occasion bounding_{20};
   double first_size_ = 0;  // of a value, whose rounding errors may stay as the value falls
   Index steps_ = 0;
+  Index last_step_ = -1;
   int idle_steps_ = 0;
 };
 
@@ -57,8 +60,8 @@ class ClosestPoint {
   // The functions of `sets` are all indicators.
   ClosestPoint(Model<Real> sets, In x);
 
-  // Returns whether it is proved that no point is in them all.
-  bool finds_none(Driver& driver);
+  // Goes on for up to that many steps. Returns whether it is proved that no point is in them all.
+  bool finds_none(Driver& driver, Index steps);
   In x() const { return certificate_.best_point(); }
   In dual() const { return certificate_.best_dual(); }
 

@@ -39,7 +39,9 @@ struct Model {
   void add(Block<Real> block);
 
   Index n() const { return space.real_size(); }
-  Index size() const { return blocks.empty() ? 0 : blocks.back().first + blocks.back().K.range().real_size(); }
+  Index size() const {
+    return blocks.empty() ? 0 : blocks.back().first + blocks.back().K.range().real_size();
+  }
   VectorMath<Real> math() const { return VectorMath<Real>(workspace.threads()); }
   Context context() const { return {space, workspace}; }
   Context context(const Block<Real>& block) const { return {block.K.range(), workspace}; }

@@ -49,7 +49,8 @@ void ModelCertificate<Real>::offer_point(In x, In Kx) {
       const auto nearest = scratch_like(w, context);
       block.h->prox(w, vanishing_step<Real>, nearest, context);
       value = block.h->value(nearest, context);
-      if (value == infinity && !block.h->abilities().gradient) value = 0;  // a set that is strict with itself
+      if (value == infinity && !block.h->abilities().gradient)
+        value = 0;  // a set that is strict with itself
       distance = math_.distance(w, nearest);
       const auto gauge = block.h->gauge(w, context);
       const double size = block.offset_norm > 0 ? block.offset_norm : block.norm * math_.norm(x);
@@ -123,7 +124,8 @@ void ModelCertificate<Real>::offer_dual(In z, In v) {
     }
     if (latest_Kx_.empty()) return;
     const auto defect = scratch_like(own, context);
-    blocks += nearby_conjugate(block.h, own, block.of(latest_Kx_), math_.norm(own), defect, context).value;
+    blocks += nearby_conjugate(block.h, own, block.of(latest_Kx_), math_.norm(own), defect, context)
+                  .value;
     math_.subtract(block.of(near_z), own, defect);
     moved = true;
   }
@@ -159,9 +161,12 @@ void ModelCertificate<Real>::offer_dual(In z, In v, double blocks) {
     offer_bound(nearly, std::abs(near.value) + std::abs(blocks) + rounded, z);
   }
 
-  const double doubt = math_.norm(defect) * math_.norm(latest_x_) + std::abs(latest_.objective - nearly) + gain(latest_);
-  const double scale = std::max(std::abs(latest_.objective), tol_ * std::abs(first_objective_ - latest_.objective));
-  if (!looks_solved() && latest_.violation <= tol_ && doubt <= tol_ * scale) last_news_ = steps_ + 1;
+  const double doubt = math_.norm(defect) * math_.norm(latest_x_) +
+                       std::abs(latest_.objective - nearly) + gain(latest_);
+  const double scale =
+      std::max(std::abs(latest_.objective), tol_ * std::abs(first_objective_ - latest_.objective));
+  if (!looks_solved() && latest_.violation <= tol_ && doubt <= tol_ * scale)
+    last_news_ = steps_ + 1;
 }
 
 // A bound above a feasible objective rests on a fault in a user's function, and is dropped.
@@ -217,7 +222,8 @@ double ModelCertificate<Real>::domain_scale(In v) const {
 // The prox p of t f at x + t v has the subgradient v - e, with e = (p - x) / t, so the conjugate
 // there is <v - e, p> - f(p). `size` is what the rounding errors of v go with.
 template <class Real>
-auto ModelCertificate<Real>::nearby_conjugate(const Function<Real>& f, In v, In x, double size, View<Real> defect, Context context) -> Nearby {
+auto ModelCertificate<Real>::nearby_conjugate(const Function<Real>& f, In v, In x, double size,
+                                              View<Real> defect, Context context) -> Nearby {
   const double length = math_.norm(x);
   const double t = size > 0 ? (length > 0 ? length : 1) / size : 1 / vanishing_step<Real>;
   const auto p = scratch_like(x, context);
@@ -237,11 +243,13 @@ bool ModelCertificate<Real>::is_rounding(In defect, double noise) {
   if (column_scales_.empty()) {
     const auto back = [&](In z, View<Real> v) {
       Buffer<Real> even(z.size());
-      for (const auto& block : model_.blocks) math_.scale(block.of(even), 1 / block.norm, block.of(z));
+      for (const auto& block : model_.blocks)
+        math_.scale(block.of(even), 1 / block.norm, block.of(z));
       model_.adjoint(1, even, v);
     };
     const auto forth = [&](In x, View<Real> Kx) { model_.apply(x, Kx); };
-    column_scales_ = column_scales(from_functions<Real>(model_.space, {{model_.size()}}, forth, back), model_.workspace);
+    column_scales_ = column_scales(
+        from_functions<Real>(model_.space, {{model_.size()}}, forth, back), model_.workspace);
   }
   double squares = 0;
   for (Index j = 0; j < defect.size(); ++j) {
@@ -250,12 +258,14 @@ bool ModelCertificate<Real>::is_rounding(In defect, double noise) {
   return std::sqrt(squares) <= noise;
 }
 
-// Where the optimum is 0 no relative gap can close, and a difference at rounding level is the proof.
+// Where the optimum is 0 no relative gap can close, and a difference at rounding level is the
+// proof.
 template <class Real>
 double ModelCertificate<Real>::gap(const Score& score) const {
   const double difference = score.objective - bound_;
   if (difference <= 0) return 0;
-  const double vanishing = std::max(16 * epsilon<double>, std::pow(16 * epsilon<Real>, 2)) * origin_;
+  const double vanishing =
+      std::max(16 * epsilon<double>, std::pow(16 * epsilon<Real>, 2)) * origin_;
   if (bound_ <= 0 && std::max(difference, -bound_) <= std::max(vanishing, 4 * slack_)) return 0;
   return difference < infinity ? difference / std::abs(score.objective) : infinity;
 }
@@ -269,7 +279,9 @@ double ModelCertificate<Real>::gain(const Score& score) const {
 template <class Real>
 double ModelCertificate<Real>::error(const Score& score) const {
   const double amount = gain(score);
-  return amount > 4 * slack_ ? (amount + std::max(0.0, score.objective - bound_)) / std::abs(score.objective) : 0;
+  return amount > 4 * slack_
+             ? (amount + std::max(0.0, score.objective - bound_)) / std::abs(score.objective)
+             : 0;
 }
 
 template <class Real>

@@ -38,7 +38,8 @@ class ModelCertificate final : public ModelReferee<Real>, public Monitor {
   bool proved() const { return proves(best_) && best_.fresh; }
   // Whether only a fresh point is lacking.
   bool wants_fresh() const { return proves(latest_) && !proved(); }
-  // Whether the optimality conditions have held to tol, and whether a proof has long failed to follow.
+  // Whether the optimality conditions have held to tol, and whether a proof has long failed to
+  // follow.
   bool looks_solved() const { return last_news_ > 0; }
   bool has_given_up() const { return looks_solved() && steps_ > 4 * last_news_ + 200; }
   bool has_met_constraints() const { return has_met_constraints_; }
@@ -66,7 +67,8 @@ class ModelCertificate final : public ModelReferee<Real>, public Monitor {
   };
 
   void judge(In x);
-  Nearby nearby_conjugate(const Function<Real>& f, In v, In x, double size, View<Real> defect, Context context);
+  Nearby nearby_conjugate(const Function<Real>& f, In v, In x, double size, View<Real> defect,
+                          Context context);
   bool is_rounding(In defect, double noise);
   double block_conjugates(In z, double scale);
   double domain_scale(In v) const;

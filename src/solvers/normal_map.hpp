@@ -15,9 +15,9 @@ class NormalMap final : public LinearMap<Real> {
 
   // `scales` has one entry for each real number of x, or none.
   NormalMap(const Operator<Real>& A, Buffer<Real> b, std::vector<Real> scales, double first_misfit)
-      : LinearMap<Real>(A.domain(), A.domain(),
-                        {.opaque = A.structure().opaque,
-                         .stored_entries = 2 * A.structure().stored_entries}),
+      : LinearMap<Real>(
+            A.domain(), A.domain(),
+            {.opaque = A.structure().opaque, .stored_entries = 2 * A.structure().stored_entries}),
         A_(A),
         b_(std::move(b)),
         scales_(std::move(scales)),

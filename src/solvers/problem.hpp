@@ -62,7 +62,8 @@ struct Problem {
   Budget& budget;
   // If set, this is the penalty, and R only stands for the absence of bounds.
   const AnalysisPenalty<Real>* analysis = nullptr;
-  // If set, A and b stand for Aᴴ A and Aᴴ b, and the ball is one of the l-infinity or spectral norm.
+  // If set, A and b stand for Aᴴ A and Aᴴ b, and the ball is one of the l-infinity or spectral
+  // norm.
   const Dantzig<Real>* dantzig = nullptr;
 
   Index m() const { return b.size(); }

@@ -88,7 +88,8 @@ class LevelSet final : public ConvexFunction<Real> {
     for (int trial = 0; trial < 100; ++trial) {
       const double excess = excess_at(t_);
       (excess > 0 ? low : high) = t_;
-      if ((level_ > 0 ? std::abs(excess) <= noise : excess <= 0) || low >= (1 - 1e-15) * high) break;
+      if ((level_ > 0 ? std::abs(excess) <= noise : excess <= 0) || low >= (1 - 1e-15) * high)
+        break;
       double next = t_ - excess * (t_ - before) / (excess - excess_before);
       if (!(low < next && next < high)) next = high < infinity ? (low + high) / 2 : 4 * t_;
       before = std::exchange(t_, next);

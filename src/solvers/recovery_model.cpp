@@ -31,7 +31,8 @@ RecoveryModel<Real>::RecoveryModel(const Problem<Real>& problem, Referee<Real>& 
                                    bool exact_fit)
     : problem_(problem),
       referee_(referee),
-      model_{make_function<DirectPenalty<Real>>(problem, true), problem.A.domain(), problem.workspace} {
+      model_{make_function<DirectPenalty<Real>>(problem, true), problem.A.domain(),
+             problem.workspace} {
   const auto& math = problem.math;
   Buffer<Real> typical(problem.n());  // a step of steepest descent on the residual
   problem.adjoint(r, typical);
@@ -131,7 +132,8 @@ void RecoveryModel<Real>::offer_dual(In z, In v) {
     math.copy(term.of(View<Real>(u)), is_stacked_ ? term.of(z) : (block++)->of(z));
   }
   const bool is_alone = model_.blocks.size() == 1 && !exact_fit_;
-  dual_->offer_at(y, is_alone ? v : In(), u, is_stacked_, x_, level_ ? level_->multiplier() : problem_.lam());
+  dual_->offer_at(y, is_alone ? v : In(), u, is_stacked_, x_,
+                  level_ ? level_->multiplier() : problem_.lam());
   next_dual_ = problem_.budget.calls() + 4 * (problem_.budget.calls() - calls);
 }
 

@@ -80,7 +80,8 @@ template <class Real>
 double SmoothedDual<Real>::nonsmooth(In w) {
   const In z = unscaled(w);
   double sum = 0;
-  for (const auto& block : model_.blocks) sum += block.h->conjugate(block.of(z), model_.context(block));
+  for (const auto& block : model_.blocks)
+    sum += block.h->conjugate(block.of(z), model_.context(block));
   return sum;
 }
 
@@ -89,7 +90,8 @@ void SmoothedDual<Real>::prox(In u, double t, Out w) {
   const In z = unscaled(u);
   for (std::size_t i = 0; i < scales_.size(); ++i) {
     const auto& block = model_.blocks[i];
-    block.h->conjugate_prox(block.of(z), t * scales_[i] * scales_[i], block.of(w), model_.context(block));
+    block.h->conjugate_prox(block.of(z), t * scales_[i] * scales_[i], block.of(w),
+                            model_.context(block));
     math_.scale(block.of(w), 1 / scales_[i], block.of(w));
   }
 }
@@ -171,8 +173,8 @@ void SmoothedDual<Real>::move_centre(In x) {
   math_.copy(last_x_, x);
 }
 
-// Moves mu toward a fixed ratio of how far the dual and x have travelled. Over a single stage the dual
-// would mostly show its own oscillation.
+// Moves mu toward a fixed ratio of how far the dual and x have travelled. Over a single stage the
+// dual would mostly show its own oscillation.
 template <class Real>
 void SmoothedDual<Real>::rebalance(In x) {
   next_balance_ = 10 + steps_ + 3 * steps_ / 10;

@@ -48,7 +48,7 @@ struct Score {
   double penalty = 0;    // R(x)
   double residual = 0;   // |b - A x|
   bool carried = false;  // they were kept up by a recurrence, and may have drifted
-  double misfit = 0;     // |b - A x| where `residual` is the Dantzig selector's; the referee sets it
+  double misfit = 0;  // |b - A x| where `residual` is the Dantzig selector's; the referee sets it
 };
 
 // Where solvers hand in their candidates. It keeps the best of each kind.
@@ -64,6 +64,8 @@ class Referee {
   virtual void offer_dual(double factor, In y, In g, In x) = 0;
   // The same where the polar of g is at hand.
   virtual void offer_dual(double factor, In y, In g, const Polar& polar) = 0;
+  // A direction in which the lower bound may grow without end, with g = Aᴴ y.
+  virtual void offer_ray(In y, In g) = 0;
   // The best lower bound on the objective.
   virtual double lower_bound() const = 0;
   // How far the best candidates are from a proof, to compare with tol.

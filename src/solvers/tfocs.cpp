@@ -15,7 +15,8 @@ class Tfocs final : public Solver {
                 {.x = setup.x,
                  .z = recovery_.dual_from(setup.y),
                  .steepness = recovery_.steepness(),
-                 .mu_unit = setup.units.objective(setup.problem.form) / setup.units.x / setup.units.x}) {}
+                 .mu_unit =
+                     setup.units.objective(setup.problem.form) / setup.units.x / setup.units.x}) {}
 
   Outcome step() override {
     const Outcome outcome = solver_.step();

@@ -10,20 +10,23 @@ namespace {
 template <class Real>
 class Conic final : public Solver {
  public:
-  Conic(UserModel<Real>& user, const std::vector<Constraint<Real>>& constraints, const Options& options)
+  Conic(UserModel<Real>& user, const std::vector<Constraint<Real>>& constraints,
+        const Options& options)
       : user_(user),
         model_(user.model()),
         certificate_(user.certificate()),
         math_(model_.math()),
         options_(options),
         z_(import_start<Real>(options.warm_start.dual, {{model_.size()}}, -1, "warm_start's dual")),
-        solver_(model_, certificate_, options_, user.variant(),
-                {.x = user.start(), .z = z_, .steepness = model_.steepness(typical_x(constraints))}) {}
+        solver_(
+            model_, certificate_, options_, user.variant(),
+            {.x = user.start(), .z = z_, .steepness = model_.steepness(typical_x(constraints))}) {}
 
   Status solve() {
     Driver& driver = user_.driver();
     while (true) {
-      const Outcome outcome = options_.as_paper() ? driver.run_unjudged(*this) : driver.run(*this, certificate_);
+      const Outcome outcome =
+          options_.as_paper() ? driver.run_unjudged(*this) : driver.run(*this, certificate_);
       if (outcome == Outcome::proved) return Status::optimal;
       certificate_.release_point();
       if (outcome != Outcome::finished && is_refuted()) return Status::infeasible;
@@ -36,8 +39,8 @@ class Conic final : public Solver {
     if (outcome == Outcome::finished) certificate_.adopt_latest();
     if (outcome != Outcome::running && outcome != Outcome::checkpoint) return outcome;
     if (certificate_.has_given_up() && !options_.as_paper()) return Outcome::finished;
-    const bool doubtful = ++steps_ >= 2000 || solver_.has_run_away();
-    return doubtful && may_be_infeasible() ? Outcome::checkpoint : Outcome::running;
+    const bool doubtful = ++steps_ >= next_attempt_ && (steps_ >= 2000 || solver_.has_run_away());
+    return doubtful && !certificate_.has_met_constraints() ? Outcome::checkpoint : Outcome::running;
   }
 
  private:
@@ -63,16 +66,14 @@ class Conic final : public Solver {
     return x;
   }
 
-  bool may_be_infeasible() const { return !checked_ && !certificate_.has_met_constraints(); }
-
   bool is_refuted() {
-    if (!may_be_infeasible()) return false;
-    checked_ = true;
+    if (certificate_.has_met_constraints()) return false;
+    next_attempt_ = 4 * steps_;
     Model<Real> sets = model_;
     sets.f = 0.0 * sets.f;
     for (auto& block : sets.blocks) block.h = 0.0 * block.h;
     ClosestPoint<Real> closest(sets, certificate_.best_point());
-    if (!closest.finds_none(user_.driver())) return false;
+    if (!closest.finds_none(user_.driver(), 1000 + steps_)) return false;
     Buffer<Real> Kx(model_.size());
     model_.apply(closest.x(), Kx);
     certificate_.offer_point(closest.x(), Kx);
@@ -90,7 +91,7 @@ class Conic final : public Solver {
   Buffer<Real> z_;
   SmoothedDual<Real> solver_;
   Index steps_ = 0;
-  bool checked_ = false;
+  Index next_attempt_ = 0;
 };
 
 }  // namespace
@@ -99,7 +100,9 @@ template <class Real>
 ConicResult<Real> conic(const Function<Real>& objective,
                         const std::type_identity_t<std::vector<Constraint<Real>>>& constraints,
                         const Options& options) {
-  UserModel<Real> user(objective, constraints, {"the objective", "constraint {}", &Abilities::prox, conic_parameters()}, options);
+  UserModel<Real> user(objective, constraints,
+                       {"the objective", "constraint {}", &Abilities::prox, conic_parameters()},
+                       options);
   ConicResult<Real> result;
   user.run([&] { return Conic<Real>(user, constraints, options).solve(); }, result);
   for (const auto& block : user.model().blocks) {
@@ -109,7 +112,9 @@ ConicResult<Real> conic(const Function<Real>& objective,
   return result;
 }
 
-template ConicResult<float> conic(const Function<float>&, const std::vector<Constraint<float>>&, const Options&);
-template ConicResult<double> conic(const Function<double>&, const std::vector<Constraint<double>>&, const Options&);
+template ConicResult<float> conic(const Function<float>&, const std::vector<Constraint<float>>&,
+                                  const Options&);
+template ConicResult<double> conic(const Function<double>&, const std::vector<Constraint<double>>&,
+                                   const Options&);
 
 }  // namespace ellone

@@ -24,24 +24,28 @@ bool start_in_domain(Minimization<Real>& solver, const Space& space) {
 template <class Real>
 Result<Real> minimize(const Function<Real>& smooth, const Affine<Real>& map,
                       const Function<Real>& prox, const Options& options) {
-  UserModel<Real> user(prox, {{map.A, map.b, smooth}},
-                       {"the argument prox", "the argument smooth", &Abilities::gradient, minimize_parameters()},
-                       options);
+  UserModel<Real> user(
+      prox, {{map.A, map.b, smooth}},
+      {"the argument prox", "the argument smooth", &Abilities::gradient, minimize_parameters()},
+      options);
   const MethodOptions own(options);
   const FirstOrderSettings settings(own, user.variant());
-  require(settings.test != "none" || own.has("L"), "without backtracking, the option L must be given");
+  require(settings.test != "none" || own.has("L"),
+          "without backtracking, the option L must be given");
   const Model<Real>& model = user.model();
   ModelCertificate<Real>& certificate = user.certificate();
 
   Result<Real> result;
   const auto solve = [&] {
-    Minimization<Real> solver(model, certificate, settings, own.number("xtol", own.as_paper() ? 1e-8 : 0));
+    Minimization<Real> solver(model, certificate, settings,
+                              own.number("xtol", own.as_paper() ? 1e-8 : 0));
     const bool warm = !options.warm_start.x.empty();
     if (solver.start(std::vector<Real>(model.n()))) {
       certificate.set_origin(certificate.standing().objective);
     } else if (!warm) {
       require(start_in_domain(solver, model.space),
-              "{} is not finite at 0, nor at a vector of ones; give a warm_start within its domain", smooth->name());
+              "{} is not finite at 0, nor at a vector of ones; give a warm_start within its domain",
+              smooth->name());
     }
     if (warm) require(solver.start(user.start()), "{} is not finite at warm_start", smooth->name());
     solver.set_L(own.number("L", 0));
@@ -54,7 +58,9 @@ Result<Real> minimize(const Function<Real>& smooth, const Affine<Real>& map,
   return result;
 }
 
-template Result<float> minimize(const Function<float>&, const Affine<float>&, const Function<float>&, const Options&);
-template Result<double> minimize(const Function<double>&, const Affine<double>&, const Function<double>&, const Options&);
+template Result<float> minimize(const Function<float>&, const Affine<float>&,
+                                const Function<float>&, const Options&);
+template Result<double> minimize(const Function<double>&, const Affine<double>&,
+                                 const Function<double>&, const Options&);
 
 }  // namespace ellone

@@ -11,7 +11,8 @@ namespace {
 
 std::string checked_variant(Options options, const std::vector<Parameter>& parameters) {
   std::string variant = options.method == "auto" ? "AT" : options.method;
-  checked({"method", Parameter::Type::text, std::string("auto, ") + first_order_variants, ""}, variant);
+  checked({"method", Parameter::Type::text, std::string("auto, ") + first_order_variants, ""},
+          variant);
   require(options.bounds.lower.empty() && options.bounds.upper.empty(),
           "bounds are for recover; here the function box states them");
   validate(options.options, parameters, "this template");
@@ -35,7 +36,8 @@ bool needs_complex(const Constraint<Real>& block) {
 }
 
 template <class Real>
-Space space_of(const Function<Real>& f, const std::vector<Constraint<Real>>& blocks, const Options& options) {
+Space space_of(const Function<Real>& f, const std::vector<Constraint<Real>>& blocks,
+               const Options& options) {
   require(!blocks.empty(), "the list of constraints is empty");
   Space space = {blocks.front().A.domain().shape};
   bool is_complex = f->abilities().complex || options.warm_start.x.field == Field::complex;
@@ -66,13 +68,15 @@ UserModel<Real>::UserModel(const Function<Real>& f, const std::vector<Constraint
                            const Roles& roles, const Options& options)
     : variant_(checked_variant(options, roles.parameters)),
       budget_(options.max_calls, options.max_seconds, options.cancel),
-      workspace_(options.threads == 0 ? default_threads_for(f, blocks) : static_cast<int>(options.threads)),
+      workspace_(options.threads == 0 ? default_threads_for(f, blocks)
+                                      : static_cast<int>(options.threads)),
       model_{f, space_of(f, blocks, options), workspace_, &budget_} {
   const Space& space = model_.space;
   for (const auto& block : blocks) {
     const auto& name = names_.emplace_back(fmt::format(fmt::runtime(roles.block), names_.size()));
-    require(conforms(block.A.domain().shape, space.shape), "{}: A takes shape {}, but x has shape {}",
-            name, to_string(block.A.domain().shape), to_string(space.shape));
+    require(conforms(block.A.domain().shape, space.shape),
+            "{}: A takes shape {}, but x has shape {}", name, to_string(block.A.domain().shape),
+            to_string(space.shape));
     const auto K = fitted(block, space);
     for (const auto ability : {roles.block_ability, &Abilities::value}) {
       require_fit(block.set, K.range(), ability, name);
@@ -83,13 +87,15 @@ UserModel<Real>::UserModel(const Function<Real>& f, const std::vector<Constraint
     }
     require(block.b.size() == 1 || block.b.size() == K.range().size(),
             "{}: b has {} entries, but A gives {}", name, block.b.size(), K.range().size());
-    require(block.b.field == Field::real || K.range().is_complex(), "{}: b is complex, but A gives real values", name);
+    require(block.b.field == Field::real || K.range().is_complex(),
+            "{}: b is complex, but A gives real values", name);
     const double offset = Constant<Real>(block.b, name + ": b").norm({K.range(), workspace_});
     Values centre = block.b;
     for (double& entry : centre.reals) entry = -entry;
     model_.add({K, renamed(functions::shift(block.set, centre), block.set->name()), 1, offset});
   }
-  for (const auto ability : {&Abilities::prox, &Abilities::value}) require_fit(f, space, ability, roles.f);
+  for (const auto ability : {&Abilities::prox, &Abilities::value})
+    require_fit(f, space, ability, roles.f);
 
   start_ = import_start<Real>(options.warm_start.x, space, 1, "warm_start");
   if (start_.size() == 0) model_.math().zero(start_ = Buffer<Real>(model_.n()));

@@ -21,8 +21,8 @@ class UserModel {
     std::vector<Parameter> parameters;
   };
 
-  UserModel(const Function<Real>& f, const std::vector<Constraint<Real>>& blocks, const Roles& roles,
-            const Options& options);
+  UserModel(const Function<Real>& f, const std::vector<Constraint<Real>>& blocks,
+            const Roles& roles, const Options& options);
 
   const Model<Real>& model() const { return model_; }
   const std::string& variant() const { return variant_; }

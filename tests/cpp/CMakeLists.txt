@@ -12,9 +12,12 @@ target_link_options(ellone_tests PRIVATE LINKER:--wrap=malloc,--wrap=posix_memal
 ellone_warnings(ellone_tests)
 gtest_discover_tests(ellone_tests DISCOVERY_MODE PRE_TEST)
 
-add_executable(partial_dct ${PROJECT_SOURCE_DIR}/examples/cpp/partial_dct.cpp)
-target_link_libraries(partial_dct PRIVATE ellone)
-add_test(NAME Example.PartialDct COMMAND partial_dct)
+foreach(example partial_dct own_function)
+  add_executable(${example} ${PROJECT_SOURCE_DIR}/examples/cpp/${example}.cpp)
+  target_link_libraries(${example} PRIVATE ellone)
+  target_compile_options(${example} PRIVATE -O0)
+  add_test(NAME Example.${example} COMMAND ${example})
+endforeach()
 
 if(NOT ELLONE_SANITIZE)
   add_test(NAME Package.IsFoundOnceInstalled

@@ -55,7 +55,7 @@ TEST(Allocation, StepsAllocateNothing) {
 
 TEST(Allocation, ThePapersMethodsAllocateOnlyAsTheyStart) {
   const auto problem = problems::standard<double>(4096, 60, 1);
-  for (const char* method : {"nesta", "parnes", "spgl1", "proximity"}) {
+  for (const char* method : {"nesta", "parnes", "spgl1", "proximity", "tfocs"}) {
     EXPECT_EQ(allocating_iterations(problem.A, problem.b, Noise{0.1}, method), 1) << method;
   }
   for (const char* method : {"nesta", "fpc", "fpc_bb", "fista"}) {

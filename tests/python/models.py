@@ -55,7 +55,10 @@ PENALTIES = {
     "matrix": (el.L1(transform=FRAME), lambda x: cp.norm1(FRAME @ x)),
     "null space": (el.L1(transform=Counting(D)), lambda x: cp.norm1(D @ x)),
     "tv and l1": (el.TV() + 0.2 * el.L1(), lambda x: isotropic(x) + 0.2 * cp.norm1(x)),
-    "tv and wavelet": (el.TV() + 0.2 * el.L1(transform=WAVELET), lambda x: isotropic(x) + 0.2 * wavelet(x)),
+    "tv and wavelet": (
+        el.TV() + 0.2 * el.L1(transform=WAVELET),
+        lambda x: isotropic(x) + 0.2 * wavelet(x),
+    ),
     "groups": (el.GroupL1(GROUPS), groups),
     "a free group": (el.GroupL1(GROUPS, FIRST_FREE), lambda x: groups(x, FIRST_FREE)),
     "sparse groups": (el.GroupL1(GROUPS) + 0.5 * el.L1(), lambda x: groups(x) + 0.5 * cp.norm1(x)),
@@ -79,7 +82,9 @@ class Model:
             image = np.clip(image, *bounds)
         rows = np.append(rng.choice(np.arange(1, N), 24, replace=False), [0] * (kind != "no mean"))
         if kind in ("gaussian", "complex"):
-            self.A = el.ops.matrix(normal(rng, (24, N), kind == "complex") / 7) @ el.ops.identity(SHAPE)
+            self.A = el.ops.matrix(normal(rng, (24, N), kind == "complex") / 7) @ el.ops.identity(
+                SHAPE
+            )
         else:
             self.A = (el.ops.dft if kind == "dft" else el.ops.dct)(SHAPE)[rows.astype(int)]
         noisy = image + 0.03 * normal(rng, SHAPE)
@@ -95,7 +100,10 @@ class Model:
         correlation = self.M.conj().T @ residual
         self.objective, self.radius = expression(x), sizes.get(fit, 0)
         if fit == "lam":
-            self.objective, self.constrained = squares(residual) + 0.1 * expression(x), cp.Constant(0)
+            self.objective, self.constrained = (
+                squares(residual) + 0.1 * expression(x),
+                cp.Constant(0),
+            )
         elif fit == "tau":
             self.objective, self.constrained = squares(residual), expression(x)
         elif fit != "delta":

@@ -25,7 +25,8 @@ def test_the_gradient_is_forward_differences(shape):
 @pytest.mark.parametrize("fit", FITS)
 @pytest.mark.parametrize("name", PENALTIES)
 @pytest.mark.parametrize(
-    ("kind", "bounds"), [("dct", None), ("dft", None), ("no mean", (0, None)), ("gaussian", (-0.5, 1.5))]
+    ("kind", "bounds"),
+    [("dct", None), ("dft", None), ("no mean", (0, None)), ("gaussian", (-0.5, 1.5))],
 )
 def test_auto_and_tfocs_agree_with_cvxpy(kind, bounds, name, fit):
     model = Model(kind, name, fit, bounds=bounds)
@@ -38,7 +39,9 @@ def test_auto_and_tfocs_agree_with_cvxpy(kind, bounds, name, fit):
 
 
 @pytest.mark.parametrize("fit", ["exact", "eps", "lam"])
-@pytest.mark.parametrize("name", [name for name, (R, _) in PENALTIES.items() if "Squared" not in repr(R)])
+@pytest.mark.parametrize(
+    "name", [name for name, (R, _) in PENALTIES.items() if "Squared" not in repr(R)]
+)
 @pytest.mark.parametrize("kind", ["dft", "no mean"])
 def test_nesta_agrees_with_cvxpy(kind, name, fit):
     model = Model(kind, name, fit)
@@ -48,7 +51,9 @@ def test_nesta_agrees_with_cvxpy(kind, name, fit):
 @pytest.mark.parametrize("method", ["auto", "tfocs"])
 @pytest.mark.parametrize("fit", FITS)
 @pytest.mark.parametrize("name", ["l1", "tv", "groups", "elastic net", "nuclear"])
-@pytest.mark.parametrize(("a", "c", "dtype"), [(1e12, 1e-12, float), (1e-12, 1e3, float), (1e-9, 1e-9, np.float32)])
+@pytest.mark.parametrize(
+    ("a", "c", "dtype"), [(1e12, 1e-12, float), (1e-12, 1e3, float), (1e-9, 1e-9, np.float32)]
+)
 def test_any_scale_and_precision(a, c, dtype, name, fit, method):
     model = Model("dct", name, fit)
     plain, size = model.solve(method=method), c / a
@@ -63,8 +68,15 @@ def test_any_scale_and_precision(a, c, dtype, name, fit, method):
 
 @pytest.mark.parametrize(
     ("name", "bounds"),
-    [("groups", None), ("nuclear", None), ("elastic net", None), ("sparse groups", (0, None)), ("tv", None),
-     ("tv and wavelet", None), ("tv", (0.5, 3))],
+    [
+        ("groups", None),
+        ("nuclear", None),
+        ("elastic net", None),
+        ("sparse groups", (0, None)),
+        ("tv", None),
+        ("tv and wavelet", None),
+        ("tv", (0.5, 3)),
+    ],
 )
 def test_lam_ratio_of_one_is_where_the_penalty_vanishes(name, bounds):
     model = Model("dct", name, "exact", bounds=bounds)
@@ -87,10 +99,14 @@ def test_groups_and_ranks_are_exact(method):
     rng = np.random.default_rng(0)
     b = normal(rng, (6, 5), True)
     U, s, Vh = np.linalg.svd(b, full_matrices=False)
-    x = el.recover(el.ops.identity(b.shape), b, el.Nuclear(), lam=s[1:3].mean(), method=method, tol=1e-10).x
+    x = el.recover(
+        el.ops.identity(b.shape), b, el.Nuclear(), lam=s[1:3].mean(), method=method, tol=1e-10
+    ).x
     assert_allclose(x, U * np.maximum(s - s[1:3].mean(), 0) @ Vh, atol=1e-4)
     assert np.linalg.matrix_rank(x) == 2
-    x = el.recover(np.eye(4), [3, 0.1, 4, 0.2], el.GroupL1(list("abab")), lam=1, method=method, tol=1e-10).x
+    x = el.recover(
+        np.eye(4), [3, 0.1, 4, 0.2], el.GroupL1(list("abab")), lam=1, method=method, tol=1e-10
+    ).x
     assert_allclose(x, [2.4, 0, 3.2, 0], rtol=1e-4)
 
 

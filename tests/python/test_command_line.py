@@ -48,6 +48,25 @@ def test_any_type_and_order(ellone, dtype, order):
     assert (np.finfo(x.dtype).bits == 32) == (dtype in ("f2", ">f4", "c8"))
 
 
+@pytest.mark.parametrize(
+    ("flags", "x"),
+    [
+        ("--delta 1", [2, 0, 3, 0]),
+        ("--delta 1 --method tfocs --options scale_columns=true variant=N83", [2, 0, 3, 0]),
+        ("--lam 1 --groups g.npy", [2.4, 0, 3.2, 0]),
+        ("--lam 1 --squared-l2 1", [1, 0, 1.5, 0]),
+        ("--lam 1 --penalty squared-l2", [1.5, 0, 2, 0]),
+        ("--lam 1 --penalty nuclear --size 2,2", [2.4, 0, 3.2, 0]),
+        ("--lam 1 --reweight 1 --epsilon 1", [3 - 1 / 3, 0, 4 - 1 / 4, 0]),
+    ],
+)
+def test_other_penalties_and_fits(ellone, flags, x):
+    command = f"solve --matrix A.npy --data b.npy -o x.npy --tol 1e-10 {flags}"
+    run = ellone(command, A=np.eye(4), b=[3, 0, 4, 0], g=[5, 1, 5, 1])
+    assert (run.returncode, run.stderr) == (0, "")
+    assert_allclose(np.load("x.npy").ravel(), x, atol=1e-4)
+
+
 def test_transforms(ellone):
     rng = np.random.default_rng(0)
     x = spikes(rng, 600, 12)

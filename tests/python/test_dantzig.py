@@ -37,7 +37,9 @@ def check_proof(result, M, b, delta, D=1, tol=1e-4):
     assert result.residual_norm == pytest.approx(norm(M @ x - b))
 
 
-@pytest.mark.parametrize("kind", ["dct", "dft", "gaussian", "complex", "correlated", "scaled", "low rank"])
+@pytest.mark.parametrize(
+    "kind", ["dct", "dft", "gaussian", "complex", "correlated", "scaled", "low rank"]
+)
 def test_the_proof_can_be_checked(kind):
     A, M, b, _ = small_problem(kind, "eps")
     delta = 0.01 * abs(M.conj().T @ b).max()
@@ -52,7 +54,9 @@ def test_badly_conditioned_problems_agree_with_highs(seed):
     M = np.cumsum(normal(rng, (m, n)), axis=1)
     M[:, -1], M[:, 0] = M[:, 1], M[:, 0] * (seed % 2)  # a repeated column, and an empty one
     b = M @ spikes(rng, n, 4) + normal(rng, m)
-    weights = rng.choice([0, 0.5, 1, 2, np.inf], n, p=[0.05, 0.3, 0.3, 0.3, 0.05]) if seed % 3 else 1
+    weights = (
+        rng.choice([0, 0.5, 1, 2, np.inf], n, p=[0.05, 0.3, 0.3, 0.3, 0.05]) if seed % 3 else 1
+    )
     bounds = [(None, None), (0, None), (-3, 2), (None, 1)][seed % 4]
     delta = 10 ** rng.uniform(-4, -1) * abs(M.T @ b).max()
     wanted = linear_program(M, b, delta, weights, bounds)
@@ -62,7 +66,10 @@ def test_badly_conditioned_problems_agree_with_highs(seed):
 
 
 @each_method
-@pytest.mark.parametrize(("kind", "m", "n"), [("gaussian", 20, 40), ("complex", 20, 40), ("gaussian", 40, 20), ("complex", 40, 20)])
+@pytest.mark.parametrize(
+    ("kind", "m", "n"),
+    [("gaussian", 20, 40), ("complex", 20, 40), ("gaussian", 40, 20), ("complex", 40, 20)],
+)
 def test_columns_can_be_scaled(kind, m, n, method):
     _, M, b, _ = small_problem(kind, "eps", m=m, n=n)
     M *= np.linspace(0.5, 2, n)
@@ -82,7 +89,11 @@ def test_closed_forms(method):
     assert_allclose(el.recover(A, b, delta=0, method=method, tol=1e-9).x, b[:3], atol=1e-7)
     for data, delta in [(b, 3), (b, 1e300), ([0, 0, 0, 9], 0), ([0, 0, 0, 0], 0)]:
         result = el.recover(A, data, delta=delta, method=method)
-        assert (result.status, result.iterations, result.residual_norm) == ("optimal", 0, pytest.approx(norm(data)))
+        assert (result.status, result.iterations, result.residual_norm) == (
+            "optimal",
+            0,
+            pytest.approx(norm(data)),
+        )
         assert_array_equal(result.x, 0)
     with pytest.warns(el.ConvergenceWarning, match="infeasible"):
         assert_allclose(el.recover(A, b, delta=1, bounds=(0, 1), method=method).x[::2], [1, 0])
@@ -132,37 +143,63 @@ def test_tfocs_has_an_exact_penalty_and_solves_the_smoothed_problem():
     for smoothing, mu in [(0, 1e-3), (0.25, 0.25)]:
         known = el.problems.known_solution(A, b, delta=0.05, mu=smoothing)
         options = {"mu": mu, "continuation": "none", "xtol": 1e-13}
-        result = el.recover(known.A, known.b, delta=0.05, method="tfocs", options=options, max_calls=10**6, tol=1e-12)
+        result = el.recover(
+            known.A,
+            known.b,
+            delta=0.05,
+            method="tfocs",
+            options=options,
+            max_calls=10**6,
+            tol=1e-12,
+        )
         assert_allclose(result.x, known.x, atol=1e-7)
 
 
 def test_accelerated_continuation_follows_listing_11():
     _, M, b, fit = small_problem("gaussian", "eps", m=15, n=30)
     x, centre = cp.Variable(30), cp.Parameter(30)
-    stage = cp.Problem(cp.Minimize(cp.norm1(x) + cp.sum_squares(x - centre)), [cp.norm(M @ x - b) <= fit["eps"]])
+    stage = cp.Problem(
+        cp.Minimize(cp.norm1(x) + cp.sum_squares(x - centre)), [cp.norm(M @ x - b) <= fit["eps"]]
+    )
     for continuation in ("standard", "accelerated"):
         centre.value = last = np.zeros(30)
         for j in range(4):
             stage.solve(cp.CLARABEL)
-            centre.value, last = x.value + (continuation == "accelerated") * j / (j + 3) * (x.value - last), x.value
-        options = {"mu": 2, "continuation": continuation, "stages": 4, "stage_tol": 1e-10, "restart": "gradient"}
-        assert_allclose(el.recover(M, b, method="tfocs", stop="paper", options=options, **fit).x, last, atol=2e-3)
+            centre.value, last = (
+                x.value + (continuation == "accelerated") * j / (j + 3) * (x.value - last),
+                x.value,
+            )
+        options = {
+            "mu": 2,
+            "continuation": continuation,
+            "stages": 4,
+            "stage_tol": 1e-10,
+            "restart": "gradient",
+        }
+        assert_allclose(
+            el.recover(M, b, method="tfocs", stop="paper", options=options, **fit).x,
+            last,
+            atol=2e-3,
+        )
 
 
 def test_reweighting_recovers_what_l1_does_not():
     rng = np.random.default_rng(0)
     found = []
-    for _ in range(10):
+    for _ in range(30):
         A, x = normal(rng, (50, 128)), spikes(rng, 128, 19)
-        found.append([norm(run(A, A @ x).x - x) < 1e-3 * norm(x) for run in (el.recover, el.reweighted)])
-    plain, reweighted = np.sum(found, axis=0)
-    assert reweighted >= plain + 3
+        found.append(
+            [norm(run(A, A @ x).x - x) < 1e-3 * norm(x) for run in (el.recover, el.reweighted)]
+        )
+    assert [True, False] not in found
+    assert found.count([False, True]) >= 5
 
 
 @pytest.mark.parametrize("fit", [{"eps": 0.5}, {"lam": 0.5}, {"delta": 0.5}], ids=str)
 @pytest.mark.parametrize("with_transform", [False, True])
 def test_reweighting_is_a_chain_of_weighted_solves(with_transform, fit):
-    _, M, b, _ = small_problem("complex", "eps", m=12, n=24)
+    rng = np.random.default_rng(0)
+    M, b = normal(rng, (12, 24), True), normal(rng, 12, True)
     W = np.diff(np.eye(24), axis=0) if with_transform else np.eye(24)
     first = np.linspace(1, 2, len(W))
     x, weights = cp.Variable(24, complex=True), first
@@ -173,11 +210,17 @@ def test_reweighting_is_a_chain_of_weighted_solves(with_transform, fit):
         weights = first * 0.3 / (abs(W @ x.value) + 0.3)
     A, seen = Counting(M), []
     penalty = el.L1(first, W if with_transform else None)
-    result = el.reweighted(A, b, penalty, rounds=2, epsilon=0.3, tol=1e-8, callback=seen.append, **fit)
+    result = el.reweighted(
+        A, b, penalty, rounds=2, epsilon=0.3, tol=1e-8, max_calls=10**6, callback=seen.append, **fit
+    )
     assert (result.status, result.rounds, result.calls) == ("optimal", 2, A.calls)
     assert result.objective == pytest.approx(best, rel=1e-3)
     assert_allclose(result.weights, used, rtol=1e-2)
-    assert [p.iteration for p in seen] == list(result.history.iteration) == list(range(1, result.iterations + 1))
+    assert (
+        [p.iteration for p in seen]
+        == list(result.history.iteration)
+        == list(range(1, result.iterations + 1))
+    )
 
 
 def test_reweighting_shares_its_limits_and_refuses_what_it_cannot_do():
@@ -186,6 +229,11 @@ def test_reweighting_shares_its_limits_and_refuses_what_it_cannot_do():
     for max_calls in (calls - 30, calls, calls + 5):
         assert el.reweighted(A, b, max_calls=max_calls, **fit).calls <= max_calls
     assert el.reweighted(A, 0 * b).rounds == 0
-    for arguments, words in [({"tau": 1}, "tau"), ({"penalty": el.TV()}, "one l1 norm"), ({"epsilon": 0}, "epsilon"), ({"rounds": -1}, "rounds")]:
+    for arguments, words in [
+        ({"tau": 1}, "tau"),
+        ({"penalty": el.TV()}, "one l1 norm"),
+        ({"epsilon": 0}, "epsilon"),
+        ({"rounds": -1}, "rounds"),
+    ]:
         with pytest.raises(ValueError, match=words):
             el.reweighted(A, b, **arguments)

@@ -1,7 +1,14 @@
 import runpy
 from pathlib import Path
 
+import cvxpy as cp
 import matplotlib.image
+import numpy as np
+import pytest
+import scipy.optimize
+from numpy.testing import assert_allclose
+from samples import matrix_of
+from twins import solve
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -12,3 +19,44 @@ def test_camera_is_certified_within_800_calls(tmp_path):
     assert result.status == "optimal"
     assert result.calls <= 800
     assert matplotlib.image.imread(picture).std() > 0.1
+
+
+def example(name):
+    names = runpy.run_path(str(EXAMPLES / f"{name}.py"))
+    result = names["main"]()
+    assert result.status == "optimal"
+    return names, result
+
+
+def test_linear_program():
+    names, result = example("linear_program")
+    wanted = scipy.optimize.linprog(
+        names["COST"], -names["CONTENT"], -names["NEEDED"], bounds=(0, 2)
+    )
+    assert_allclose(result.x, wanted.x, atol=1e-5)
+    assert_allclose(result.duals[0], -wanted.ineqlin.marginals, atol=1e-5)
+
+
+def test_semidefinite_program():
+    _, result = example("semidefinite_program")
+    assert -result.objective == pytest.approx(5 / 2 * (1 + np.cos(np.pi / 5)))
+
+
+def test_logistic_regression():
+    names, result = example("logistic_regression")
+    (X, labels), w = names["data"](), cp.Variable(201)
+    loss = cp.sum(cp.logistic(X @ w)) - labels @ X @ w
+    assert result.objective == pytest.approx(solve(loss + names["LAM"] * cp.norm1(w[:-1])))
+    assert set(np.argsort(-abs(result.x[:-1]))[:5]) == set(range(5))
+
+
+def test_robust_pca():
+    names, result = example("robust_pca")
+    assert_allclose(result.x, names["data"]()[0], atol=1e-3)
+
+
+def test_dantzig_inequalities():
+    names, result = example("dantzig_inequalities")
+    M, x = matrix_of(names["A"]), cp.Variable(256)
+    best = solve(cp.norm1(x), [cp.abs(M.T @ (M @ x - names["B"])) <= names["DELTA"]])
+    assert result.objective == pytest.approx(best)

@@ -59,10 +59,14 @@ def test_gradients_by_differences(name, is_complex):
     assert twin.f(x) == pytest.approx(twin.cost(variable).value)
     g = twin.f.gradient(x)
     for d in 1e-6 * normal(rng, (3, *SHAPE), is_complex):
-        assert (twin.f(x + d) - twin.f(x - d)) / 2 == pytest.approx(inner(g, d), rel=1e-6, abs=1e-13)
+        assert (twin.f(x + d) - twin.f(x - d)) / 2 == pytest.approx(
+            inner(g, d), rel=1e-6, abs=1e-13
+        )
 
 
-@pytest.mark.parametrize(("name", "is_complex"), cases(lambda twin: twin.constraints(cp.Variable(SHAPE))))
+@pytest.mark.parametrize(
+    ("name", "is_complex"), cases(lambda twin: twin.constraints(cp.Variable(SHAPE)))
+)
 def test_a_point_just_outside_the_domain_has_no_value(name, is_complex):
     f = TWINS[name].f
     u = 5 * normal(np.random.default_rng(4), SHAPE, is_complex)
@@ -76,7 +80,9 @@ def test_long_vectors_against_numpy():
     assert_allclose(fn.l1(w).prox(u, 2), u * np.maximum(1 - 2 * w / abs(u), 0), atol=1e-14)
     pairs = u.reshape(2, -1)
     kept = np.maximum(1 - 2 / norm(pairs, axis=0), 0)
-    assert_allclose(fn.group_l2(np.tile(np.arange(20_000), 2)).prox(u, 2), (kept * pairs).ravel(), atol=1e-14)
+    assert_allclose(
+        fn.group_l2(np.tile(np.arange(20_000), 2)).prox(u, 2), (kept * pairs).ravel(), atol=1e-14
+    )
     falling = np.sort(u.real)[::-1]
     threshold = np.max((np.cumsum(falling) - 30) / np.arange(1, 40_001))
     assert_allclose(fn.simplex(30).prox(u.real), np.maximum(u.real - threshold, 0), atol=1e-12)
@@ -84,7 +90,9 @@ def test_long_vectors_against_numpy():
 
 @pytest.mark.parametrize("size", [1e-8, 1e8])
 @pytest.mark.parametrize("t", [1e-8, 1, 1e8])
-@pytest.mark.parametrize("f", [fn.logistic(), fn.poisson(3), fn.log_poisson(3), fn.entropy()], ids=repr)
+@pytest.mark.parametrize(
+    "f", [fn.logistic(), fn.poisson(3), fn.log_poisson(3), fn.entropy()], ids=repr
+)
 def test_a_prox_by_newton_steps_holds_at_extremes(f, size, t):
     """The root of x + t f'(x) = u lies between two points just beside the answer."""
     for u in (size, -size):
@@ -102,11 +110,15 @@ def test_precision_follows_the_data_and_functions_pickle():
     u = np.float32([1, -3])
     assert (2 * fn.l1()).prox(u).dtype == np.float32
     assert fn.l1(np.ones(2)).prox(u).dtype == np.float64
-    assert_array_equal(pickle.loads(pickle.dumps(sum([fn.l1([1, 2]), fn.linear(1)]))).prox(u), [0, -2])
+    assert_array_equal(
+        pickle.loads(pickle.dumps(sum([fn.l1([1, 2]), fn.linear(1)]))).prox(u), [0, -2]
+    )
 
 
 def test_a_users_prox_gives_that_of_the_conjugate():
-    mine = fn.custom(lambda x: abs(x).sum(), prox=lambda u, t: np.sign(u) * np.maximum(abs(u) - t, 0))
+    mine = fn.custom(
+        lambda x: abs(x).sum(), prox=lambda u, t: np.sign(u) * np.maximum(abs(u) - t, 0)
+    )
     assert_allclose((3 * mine).conjugate().prox([1, -7], 5), [1, -3])
 
 

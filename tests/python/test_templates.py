@@ -45,7 +45,11 @@ def test_minimize_with_each_smooth_function(name, is_complex):
     A, b = el.ops.identity(SHAPE) @ el.ops.matrix(A / 4), 0.5 + 2 * np.eye(4)
     x = cp.Variable(9, complex=is_complex)
     image = cp.reshape(A @ np.eye(9) @ x, SHAPE, order="C") + b
-    penalty = (fn.l1_ball(2), 0, [cp.norm1(x) <= 2]) if name in ("linear", "quadratic", "log_sum_exp") else (0.05 * fn.l1(), 0.05 * cp.norm1(x), [])
+    penalty = (
+        (fn.l1_ball(2), 0, [cp.norm1(x) <= 2])
+        if name in ("linear", "quadratic", "log_sum_exp")
+        else (0.05 * fn.l1(), 0.05 * cp.norm1(x), [])
+    )
     best = solve(twin.cost(image) + penalty[1], twin.constraints(image) + penalty[2])
     if name == "poisson":  # a count of 0 leaves an edge at which the gradient says nothing
         twin = twins.Twin(fn.poisson(twins.COUNTS + 1))
@@ -56,12 +60,21 @@ def test_minimize_with_each_smooth_function(name, is_complex):
 @pytest.mark.parametrize("method", VARIANTS)
 @pytest.mark.parametrize(
     "options",
-    [{}, {"restart": "none"}, {"restart": "function"}, {"K": 20}, {"backtracking": "5.7"}, {"m": 1.0}],
+    [
+        {},
+        {"restart": "none"},
+        {"restart": "function"},
+        {"K": 20},
+        {"backtracking": "5.7"},
+        {"m": 1.0},
+    ],
     ids=str,
 )
 def test_every_variant_proves_a_lasso(method, options):
     A, b = regression()
-    result = el.minimize(fn.squared_l2(), A, 3 * fn.l1(), b=-b, method=method, tol=1e-7, options=options)
+    result = el.minimize(
+        fn.squared_l2(), A, 3 * fn.l1(), b=-b, method=method, tol=1e-7, options=options
+    )
     x = cp.Variable(16)
     assert_solved(result, solve(cp.sum_squares(A @ x - b) / 2 + 3 * cp.norm1(x)))
     assert result.method == method
@@ -98,7 +111,12 @@ def test_a_fixed_step_follows_the_listing_at_two_calls_a_projection(method):
     (A, b), seen = regression(20, 40), []
     L, counting = norm(A, 2) ** 2, Counting(A)
     el.minimize(
-        fn.squared_l2(), counting, fn.l1(), b=-b, method=method, stop="paper",
+        fn.squared_l2(),
+        counting,
+        fn.l1(),
+        b=-b,
+        method=method,
+        stop="paper",
         options={"L": L, "backtracking": "none"},
         callback=lambda p: seen.append((p.x, counting.calls)) or p.iteration == 30,
     )
@@ -112,8 +130,15 @@ def test_a_fixed_step_follows_the_listing_at_two_calls_a_projection(method):
 def test_backtracking_follows_listing_9(test):
     (A, b), seen = regression(20, 40), []
     options = {"L": 40, "backtracking": test}
-    el.minimize(fn.squared_l2(), A, fn.l1(), b=-b, stop="paper", options=options,
-                callback=lambda p: seen.append(p.x) or p.iteration == 40)
+    el.minimize(
+        fn.squared_l2(),
+        A,
+        fn.l1(),
+        b=-b,
+        stop="paper",
+        options=options,
+        callback=lambda p: seen.append(p.x) or p.iteration == 40,
+    )
     z = bar = np.zeros(40)
     L, last_L, last_theta = 40, 1, np.inf
     for point in seen:
@@ -139,10 +164,15 @@ def test_restart_and_a_known_m_give_linear_convergence():
             return norm(p.x - 1) < 1e-9 or p.iteration == 20_000
 
         options["xtol"] = 1e-300
-        return el.minimize(f, shape=60, method=method, stop="paper", options=options, callback=is_near).iterations
+        return el.minimize(
+            f, shape=60, method=method, stop="paper", options=options, callback=is_near
+        ).iterations
 
     plain = steps()
-    assert max(steps(K=200), steps(restart="gradient"), steps("N83", m=0.01), steps(m=0.01)) < plain / 2
+    assert (
+        max(steps(K=200), steps(restart="gradient"), steps("N83", m=0.01), steps(m=0.01))
+        < plain / 2
+    )
     proved = el.minimize(f, shape=60, options={"m": 0.01})
     assert proved.status == "optimal"
     assert proved.lower_bound <= -curvatures.sum() / 2 <= proved.objective
@@ -181,14 +211,22 @@ def linear_program(seed=0, m=15, n=40):
 def test_a_linear_program_with_its_dual(method, continuation):
     c, A, b = linear_program()
     wanted = scipy.optimize.linprog(c, A_eq=A, b_eq=b)
-    result = el.conic(fn.linear(c) + fn.nonnegative(), [(A, -b, fn.zero())], method=method, tol=1e-7,
-                      max_calls=10**6, options={"continuation": continuation})
+    result = el.conic(
+        fn.linear(c) + fn.nonnegative(),
+        [(A, -b, fn.zero())],
+        method=method,
+        tol=1e-7,
+        max_calls=10**6,
+        options={"continuation": continuation},
+    )
     assert_solved(result, wanted.fun)
     assert_allclose(result.x, wanted.x, atol=1e-4)
     assert_allclose(result.duals[0], wanted.eqlin.marginals, atol=1e-5)
 
 
-@pytest.mark.parametrize("scales", [(1, 1, 1), (1e12, 1e-12, 1), (1e-12, 1, 1e12), (1e6, 1e-6, 1e-12)])
+@pytest.mark.parametrize(
+    "scales", [(1, 1, 1), (1e12, 1e-12, 1), (1e-12, 1, 1e12), (1e6, 1e-6, 1e-12)]
+)
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 def test_blocks_of_any_scale(scales, dtype):
     (A, b), (B, _) = regression(12, 30), regression(8, 30, seed=1)
@@ -196,7 +234,11 @@ def test_blocks_of_any_scale(scales, dtype):
     best = solve(cp.norm1(x), [cp.norm(A @ x - b) <= 0.5, B @ x >= 0.2])
     first, second, size = scales
     blocks = [
-        ((first * A).astype(dtype), (-first * size * b).astype(dtype), fn.l2_ball(0.5 * first * size)),
+        (
+            (first * A).astype(dtype),
+            (-first * size * b).astype(dtype),
+            fn.l2_ball(0.5 * first * size),
+        ),
         ((second * B).astype(dtype), -0.2 * second * size, fn.nonnegative()),
     ]
     result = el.conic(fn.l1(), blocks)
@@ -210,7 +252,9 @@ def test_blocks_of_any_scale(scales, dtype):
 def test_minimize_at_any_scale(scales, dtype):
     (A, b), (a, c) = regression(), scales
     wanted = el.recover(A, b, lam=3, tol=1e-9).objective
-    result = el.minimize(fn.squared_l2(), (a * A).astype(dtype), 3 * a * c * fn.l1(), b=(-c * b).astype(dtype))
+    result = el.minimize(
+        fn.squared_l2(), (a * A).astype(dtype), 3 * a * c * fn.l1(), b=(-c * b).astype(dtype)
+    )
     assert (result.status, result.x.dtype) == ("optimal", dtype)
     assert result.objective == pytest.approx(c * c * wanted, rel=1.1e-4)
     assert result.calls < 300
@@ -238,7 +282,10 @@ def test_a_warm_start_saves_calls_and_real_x_meets_complex_data():
 
 def test_users_own_functions():
     A, b = regression()
-    loss = {"value": lambda r: np.sqrt(1 + r * r).sum(), "gradient": lambda r: r / np.sqrt(1 + r * r)}
+    loss = {
+        "value": lambda r: np.sqrt(1 + r * r).sum(),
+        "gradient": lambda r: r / np.sqrt(1 + r * r),
+    }
     mine = fn.custom(lambda x: abs(x).sum(), prox=soft)
     x = cp.Variable(16)
     best = solve(cp.sum(cp.norm(cp.vstack([np.ones(30), A @ x - b]), axis=0)) + cp.norm1(x))
@@ -296,7 +343,9 @@ def test_no_proof_without_a_minimum():
     assert unbounded.status != "optimal"
     assert np.isfinite(unbounded.x).all()
     assert el.minimize(fn.linear([1, 1]), shape=2, max_calls=5000).status != "optimal"
-    short_column = el.minimize(fn.squared_l2(), [[1, 0], [0, 1e-18], [0, 0]], b=[1, 1, 1], max_calls=5000)
+    short_column = el.minimize(
+        fn.squared_l2(), [[1, 0], [0, 1e-18], [0, 0]], b=[1, 1, 1], max_calls=5000
+    )
     assert short_column.status != "optimal" or short_column.objective == pytest.approx(0.5)
 
 
@@ -304,7 +353,10 @@ def test_no_proof_without_a_minimum():
 def test_limits_hold_and_bounds_are_true_throughout(max_calls):
     A, b = regression(20, 40)
     for run, best in [
-        (lambda A: el.minimize(fn.squared_l2(), A, fn.l1(), b=-b, max_calls=max_calls), el.recover(A, b, lam=1)),
+        (
+            lambda A: el.minimize(fn.squared_l2(), A, fn.l1(), b=-b, max_calls=max_calls),
+            el.recover(A, b, lam=1),
+        ),
         (lambda A: el.conic(fn.l1(), [(A, -b, fn.zero())], max_calls=max_calls), el.recover(A, b)),
     ]:
         counting = Counting(A)
@@ -317,7 +369,9 @@ def test_limits_hold_and_bounds_are_true_throughout(max_calls):
 def test_threads_change_no_bit():
     A = el.problems.partial_dct(2**16, 2**13)
     b = A @ el.problems.gaussian_spikes(2**16, 300)
-    points = [el.conic(fn.l1(), [(A, -b, fn.l2_ball(0.1))], threads=k, max_calls=60).x for k in (1, 2)]
+    points = [
+        el.conic(fn.l1(), [(A, -b, fn.l2_ball(0.1))], threads=k, max_calls=60).x for k in (1, 2)
+    ]
     assert_array_equal(*points)
 
 
@@ -334,9 +388,21 @@ WRONG_ADJOINT = el.ops.from_functions(lambda x: x, lambda y: -y, 2, 2)
     ("solver", "arguments", "keywords", "error", "words"),
     [
         (el.minimize, (fn.l1(), I2), {}, ValueError, "smooth needs a gradient, but l1 has none"),
-        (el.minimize, (LS, I2, fn.log_sum_exp()), {}, ValueError, "prox needs a prox, but log_sum_exp"),
+        (
+            el.minimize,
+            (LS, I2, fn.log_sum_exp()),
+            {},
+            ValueError,
+            "prox needs a prox, but log_sum_exp",
+        ),
         (el.minimize, (LS, I2, fn.l1([1, 2, 3])), {}, ValueError, "prox: l1 has 3 weights"),
-        (el.minimize, (fn.logistic([1, 1, 1]), I2), {}, ValueError, "smooth: logistic has 3 labels"),
+        (
+            el.minimize,
+            (fn.logistic([1, 1, 1]), I2),
+            {},
+            ValueError,
+            "smooth: logistic has 3 labels",
+        ),
         (el.minimize, (fn.logistic(), 1j * I2), {}, ValueError, "logistic takes real numbers"),
         (el.minimize, (LS, I2), {"b": [1, 2, 3]}, ValueError, r"b has shape \(3,\)"),
         (el.minimize, (LS, I2), {"b": [1, np.nan]}, ValueError, r"b\[1\] is NaN"),
@@ -344,18 +410,54 @@ WRONG_ADJOINT = el.ops.from_functions(lambda x: x, lambda y: -y, 2, 2)
         (el.minimize, (fn.squared_l2, I2), {}, TypeError, "call it"),
         (el.minimize, (LS, I2), {"method": "fista"}, ValueError, "known ones are auto, AT, N07"),
         (el.minimize, (LS, I2), {"options": {"mu": 1}}, ValueError, "no parameter 'mu'"),
-        (el.minimize, (LS, I2), {"options": {"backtracking": "none"}}, ValueError, "L must be given"),
+        (
+            el.minimize,
+            (LS, I2),
+            {"options": {"backtracking": "none"}},
+            ValueError,
+            "L must be given",
+        ),
         (el.minimize, (LS, I2), {"b": [1, 1], "options": {"m": 5}}, ValueError, "m is 5, but"),
-        (el.minimize, (fn.entropy(), I2), {"warm_start": [-1, 1]}, ValueError, "not finite at warm_start"),
+        (
+            el.minimize,
+            (fn.entropy(), I2),
+            {"warm_start": [-1, 1]},
+            ValueError,
+            "not finite at warm_start",
+        ),
         (el.minimize, (HALF_GRADIENT, I2), {}, ValueError, "gradient of your function is wrong"),
         (el.minimize, (fn.quadratic(-I2, 1), I2), {}, ValueError, "not convex"),
         (el.minimize, (LS, WRONG_ADJOINT), {}, ValueError, "adjoint is wrong"),
         (el.minimize, (fn.custom(raises_error, gradient=abs), I2), {}, ZeroDivisionError, "mine"),
         (el.conic, (fn.l1() + fn.l2(), [(I2, 1, LS)]), {}, ValueError, "objective needs a prox"),
-        (el.conic, (LS, [(I2, 1, LS), (I2, 1, fn.log_sum_exp())]), {}, ValueError, "constraint 1 needs a prox"),
-        (el.conic, (LS, [(I2, 1, LS), (np.eye(3), 1, LS)]), {}, ValueError, r"constraint 1: A takes shape \(3,\)"),
-        (el.conic, (LS, [(I2, 1, fn.semidefinite())]), {}, ValueError, "constraint 0: semidefinite needs a matrix"),
-        (el.conic, (LS, [(I2, 1, LS), (WRONG_ADJOINT, 1, LS)]), {}, ValueError, "constraint 1: .* adjoint is wrong"),
+        (
+            el.conic,
+            (LS, [(I2, 1, LS), (I2, 1, fn.log_sum_exp())]),
+            {},
+            ValueError,
+            "constraint 1 needs a prox",
+        ),
+        (
+            el.conic,
+            (LS, [(I2, 1, LS), (np.eye(3), 1, LS)]),
+            {},
+            ValueError,
+            r"constraint 1: A takes shape \(3,\)",
+        ),
+        (
+            el.conic,
+            (LS, [(I2, 1, fn.semidefinite())]),
+            {},
+            ValueError,
+            "constraint 0: semidefinite needs a matrix",
+        ),
+        (
+            el.conic,
+            (LS, [(I2, 1, LS), (WRONG_ADJOINT, 1, LS)]),
+            {},
+            ValueError,
+            "constraint 1: .* adjoint is wrong",
+        ),
         (el.conic, (LS, []), {}, ValueError, "empty"),
         (el.conic, (LS, [(I2, fn.zero())]), {}, TypeError, "triples"),
         (el.conic, (LS, [(I2, 1, LS)]), {"mu": 0}, ValueError, "mu must be in"),

@@ -102,8 +102,10 @@ TWINS = {
     "nuclear": Twin(fn.nuclear(), nuclear),
     "oblong nuclear": Twin(
         fn.separable([(fn.nuclear(), (2, 3)), (fn.nuclear(), (5, 2))]),
-        lambda x: nuclear(cp.reshape(flat(x)[:6], (2, 3), order="C"))
-        + nuclear(cp.reshape(flat(x)[6:], (5, 2), order="C")),
+        lambda x: (
+            nuclear(cp.reshape(flat(x)[:6], (2, 3), order="C"))
+            + nuclear(cp.reshape(flat(x)[6:], (5, 2), order="C"))
+        ),
     ),
     "spectral": Twin(fn.spectral(), spectral),
     "trace": Twin(fn.trace(), lambda x: real(cp.trace(x)), semidefinite),
@@ -112,9 +114,12 @@ TWINS = {
     "nonnegative": only_real(fn.nonnegative(), constraints=lambda x: [x >= 0]),
     "simplex": only_real(fn.simplex(2), constraints=lambda x: [x >= 0, cp.sum(x) == 2]),
     "affine": Twin(
-        fn.affine(ROWS, ROWS @ CENTRE.ravel()), constraints=lambda x: [ROWS[:4] @ flat(x - CENTRE) == 0]
+        fn.affine(ROWS, ROWS @ CENTRE.ravel()),
+        constraints=lambda x: [ROWS[:4] @ flat(x - CENTRE) == 0],
     ),
-    "tight affine": Twin(fn.affine(2 * np.eye(16)[:3], 1), constraints=lambda x: [flat(x)[:3] == 0.5]),
+    "tight affine": Twin(
+        fn.affine(2 * np.eye(16)[:3], 1), constraints=lambda x: [flat(x)[:3] == 0.5]
+    ),
     "l1_ball": Twin(fn.l1_ball(3), constraints=lambda x: [l1(x) <= 3]),
     "l2_ball": Twin(fn.l2_ball(2), constraints=lambda x: [cp.norm(flat(x)) <= 2]),
     "linf_ball": Twin(fn.linf_ball(0.7), constraints=lambda x: [cp.abs(x) <= 0.7]),
@@ -160,7 +165,8 @@ TWINS = {
         fn.l2_ball(1e-3).shift(100), constraints=lambda x: [cp.norm(flat(x - 100)) <= 1e-3]
     ),
     "elastic net": Twin(
-        0.5 * fn.squared_l2().shift(CENTRE) + fn.l1(), lambda x: cp.sum_squares(x - CENTRE) / 4 + l1(x)
+        0.5 * fn.squared_l2().shift(CENTRE) + fn.l1(),
+        lambda x: cp.sum_squares(x - CENTRE) / 4 + l1(x),
     ),
     "tilted cone": only_real(
         fn.linear(CENTRE) + fn.nonnegative(), lambda x: CENTRE.ravel() @ flat(x), lambda x: [x >= 0]

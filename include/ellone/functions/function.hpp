@@ -100,8 +100,9 @@ class Function {
 template <class Definition, class... Args>
 auto make_function(Args&&... args) {
   const auto definition = std::make_shared<const Definition>(std::forward<Args>(args)...);
-  return [&]<class Real>(const ConvexFunction<Real>*) { return Function<Real>(definition); }
-  (definition.get());
+  return [&]<class Real>(const ConvexFunction<Real>*) {
+    return Function<Real>(definition);
+  }(definition.get());
 }
 
 /// A function from the parts that you have. What they throw reaches the caller of the solve.

@@ -41,8 +41,8 @@ Penalty<Real> l1(const Operator<Real>& W, Values weights = 1.0);
 template <class Real>
 Penalty<Real> tv(const std::optional<Shape>& shape = std::nullopt, bool isotropic = true);
 
-/// The sum over groups of w_g times the Euclidean length of the group. `groups` has a label for each
-/// entry of x; the weights are finite, and in the order of rising labels.
+/// The sum over groups of w_g times the Euclidean length of the group. `groups` has a label for
+/// each entry of x; the weights are finite, and in the order of rising labels.
 template <class Real>
 Penalty<Real> group_l1(std::vector<Index> groups, Values weights = 1.0);
 

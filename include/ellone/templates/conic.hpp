@@ -26,9 +26,9 @@ struct ConicResult : Result<Real> {
 /// Minimises the objective, which needs a prox, under the constraints: by the smoothed dual of
 /// Becker, Candès and Grant, with continuation.
 ///
-/// options.method is as for minimize(); conic_parameters() lists what options.options may hold. x has
-/// the shape that the first A of the highest rank takes. `residual_norm` is the distance from the
-/// sets. A warm start's dual is that of an earlier result.
+/// options.method is as for minimize(); conic_parameters() lists what options.options may hold. x
+/// has the shape that the first A of the highest rank takes. `residual_norm` is the distance from
+/// the sets. A warm start's dual is that of an earlier result.
 template <class Real>
 ConicResult<Real> conic(const Function<Real>& objective,
                         const std::type_identity_t<std::vector<Constraint<Real>>>& constraints,

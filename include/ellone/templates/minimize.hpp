@@ -18,8 +18,8 @@ struct Affine {
 ///
 /// options.method is "AT" (which "auto" stands for), "N07", "TS", "LLM", "N83" or "GRA";
 /// minimize_parameters() lists what options.options may hold. x is complex if A, b, the warm start
-/// or a function is, unless options.real is set. The result's dual is minus the gradient of `smooth`.
-/// What does not fit together throws InputError before the first iteration.
+/// or a function is, unless options.real is set. The result's dual is minus the gradient of
+/// `smooth`. What does not fit together throws InputError before the first iteration.
 template <class Real>
 Result<Real> minimize(const Function<Real>& smooth, const Affine<Real>& map,
                       const Function<Real>& prox, const Options& options = {});
