@@ -1,13 +1,16 @@
 // The whole public interface.
 #pragma once
 
+#include "ellone/completion/complete.hpp"
 #include "ellone/core/version.hpp"
 #include "ellone/functions/library.hpp"
 #include "ellone/io/npy.hpp"
 #include "ellone/operators/algebra.hpp"
 #include "ellone/operators/basic.hpp"
 #include "ellone/operators/diagnostics.hpp"
+#include "ellone/operators/frames.hpp"
 #include "ellone/operators/matrix.hpp"
+#include "ellone/operators/sensing.hpp"
 #include "ellone/operators/transforms.hpp"
 #include "ellone/problems/known_solution.hpp"
 #include "ellone/problems/sensing.hpp"

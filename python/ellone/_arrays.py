@@ -100,3 +100,9 @@ def as_labels(groups: ArrayLike) -> Array:
     if labels.dtype.kind == "f" and np.isnan(labels).any():
         raise ValueError(f"groups[{np.isnan(labels).argmax()}] is NaN; every entry needs a label")
     return np.unique(labels, return_inverse=True)[1].astype(np.int64)
+
+
+def as_seed(seed: int) -> int:
+    if not 0 <= operator.index(seed) < 2**64:
+        raise ValueError(f"seed must be in [0, 2**64), but is {seed}")
+    return operator.index(seed)

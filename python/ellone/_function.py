@@ -27,7 +27,8 @@ class Function:
 
     __array_ufunc__ = None  # so that `numpy.float64(2) * f` comes here
 
-    def __init__(self, build: Callable[[Precision], _core.Function], precision: Precision | None):
+    def __init__(self, build: Callable[[Precision], _core.Function], precision: Precision | None, shape: Shape = ()):
+        self._shape = shape  # of the argument, if an array or an operator implies it
         self._build = build
         self._precision = precision
         self._built: dict[Precision, _core.Function] = {}
@@ -39,7 +40,7 @@ class Function:
         return self._built[precision]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Function, (self._build, self._precision)
+        return Function, (self._build, self._precision, self._shape)
 
     def __repr__(self) -> str:
         return f"<ellone function {self._name}>"
@@ -104,12 +105,13 @@ class Numbers:
 
     values: tuple[Array, bool]
     _precision: Precision | None
+    _shape: Shape
 
     @staticmethod
     def of(value: ArrayLike, name: str) -> Numbers:
         array = as_numbers(value, name)
         binds = array.ndim > 0 and array.dtype.kind in "fc"
-        return Numbers(any_values(array.copy(), name), Precision.of(array.dtype) if binds else None)
+        return Numbers(any_values(array.copy(), name), Precision.of(array.dtype) if binds else None, array.shape if array.size > 1 else ())
 
     def _native(self, precision: Precision) -> tuple[Array, bool]:
         return self.values
@@ -126,11 +128,13 @@ def _call_backend(name: str, arguments: tuple[Any, ...], precision: Precision) -
     return function(*map(native, arguments))
 
 
-def make(name: str, *arguments: Any) -> Function:
+def make(name: str, *arguments: Any, shape: Shape | None = None) -> Function:
     """The function that the compiled one of that name gives, in whichever precision."""
     parts = arguments[0] if arguments and isinstance(arguments[0], list) else arguments
     precision = Precision.widest(*(getattr(part, "_precision", None) for part in parts))
-    return Function(partial(_call_backend, name, arguments), precision)
+    if shape is None:
+        shape = max((getattr(part, "_shape", ()) for part in parts), key=len, default=())
+    return Function(partial(_call_backend, name, arguments), precision, shape)
 
 
 @dataclass(frozen=True)

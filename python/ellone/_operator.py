@@ -125,12 +125,12 @@ class Operator:
 
     def __getitem__(self, key: Any) -> Operator:
         """Part of the output: by flat indices, a slice, a mask, or one index an axis."""
-        return make("select", self, _flat_rows(key, self.output_shape))
+        return make("select", self, flat_rows(key, self.output_shape))
 
     __iter__ = None  # which __getitem__ would otherwise provide
 
 
-def _flat_rows(key: Any, shape: Shape) -> Array:
+def flat_rows(key: Any, shape: Shape) -> Array:
     size = math.prod(shape)
     if isinstance(key, slice):
         return np.arange(*key.indices(size))
@@ -141,7 +141,7 @@ def _flat_rows(key: Any, shape: Shape) -> Array:
             and isinstance(key[1], slice)
             and key[1] == slice(None)
         ):
-            return _flat_rows(key[0], shape)  # A[rows, :], as for a matrix
+            return flat_rows(key[0], shape)  # A[rows, :], as for a matrix
         try:
             return np.arange(size).reshape(shape)[key].reshape(-1).copy()
         except IndexError as error:

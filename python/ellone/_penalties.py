@@ -84,15 +84,17 @@ class TV(Penalty):
     """Total variation, from forward differences that are zero at the last index of each axis.
 
     `shape` is by default that of x. If `isotropic`, each point counts by the length of its
-    gradient; if not, by the sum of the moduli of the differences.
+    gradient; if not, by the sum of the moduli of the differences. If `periodic`, the
+    last index has its difference from the first, as in BART and SigPy.
     """
 
     shape: ShapeLike | None = None
     isotropic: bool = True
+    periodic: bool = False
 
     def _native(self, precision: Precision, shape: Shape) -> _core.Penalty:
         lengths = shape if self.shape is None else as_shape(self.shape)
-        return precision.backend.tv(lengths, bool(self.isotropic))
+        return precision.backend.tv(lengths, bool(self.isotropic), bool(self.periodic))
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,18 +61,18 @@ def _sparse(matrix: Any, precision: Precision) -> _core.Operator:
     )
 
 
-def _diagonal(entries: Array, precision: Precision) -> _core.Operator:
-    is_complex = np.iscomplexobj(entries)
-    return precision.backend.diagonal(
-        entries.shape or (1,), precision.flatten(entries, is_complex), is_complex
-    )
+def _from_array(name: str, array: Array, others: tuple[Any, ...], precision: Precision) -> _core.Operator:
+    is_complex = np.iscomplexobj(array)
+    build = getattr(precision.backend, name)
+    native: _core.Operator = build(array.shape or (1,), precision.flatten(array, is_complex), is_complex, *others)
+    return native
 
 
-def diagonal_recipe(entries: ArrayLike) -> Recipe:
-    array = as_numbers(entries, "diagonal").copy()
+def array_recipe(name: str, array: Array, *others: Any) -> Recipe:
+    """For the compiled function of that name, which takes a copy of the array first."""
     # Signs and masks are exact in single precision, so they should not force double.
     precision = Precision.SINGLE if array.dtype.kind == "b" else Precision.of(array.dtype)
-    return Recipe(partial(_diagonal, array), precision)
+    return Recipe(partial(_from_array, name, array.copy(), others), precision)
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,7 @@ def minimize(
         A: A matrix or an operator; None for the identity.
         prox: A function with a prox, or a set; None for none.
         b: The offset; None for 0.
-        shape: That of x, where neither A, b nor warm_start gives it.
+        shape: That of x, where no other argument implies it.
         warm_start: An x to start from, or an earlier result.
         keywords: tol, real, max_calls, max_seconds, threads, callback, verbose, stop and options,
             as for `recover`. `method` is "AT" (the default), "N07", "TS", "LLM", "N83" or "GRA".
@@ -84,7 +84,7 @@ def conic(
         objective: A function with a prox; None for 0.
         constraints: Triples (A, b, set); see `Constraint`.
         mu: The smoothing; by default it comes from the data. Continuation takes its effect away.
-        shape: That of x, where no A gives it.
+        shape: That of x, where no other argument implies it.
         warm_start: An x to start from or, better, an earlier result.
         keywords: As for `minimize`. `options` takes continuation, stages, stage_tol, xtol,
             restart, K, backtracking, alpha and beta.
@@ -154,6 +154,9 @@ class _Model:
             start = as_numbers(self.start, "warm_start").shape
             if not any(shapes) or (1 not in start and math.prod(start) in map(math.prod, shapes)):
                 shapes.append(start or (1,))
+        implied = [self.f._shape] + [block.set._shape for block in self.blocks if block.A is None]
+        sizes = {math.prod(shape) for shape in shapes if shape}
+        shapes += [shape for shape in implied if not sizes or (1 not in shape and math.prod(shape) in sizes)]
         if not any(shapes):
             raise ValueError("nothing tells the shape of x; give shape, A, b or warm_start")
         return max(shapes, key=len)

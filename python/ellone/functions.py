@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, Shape, ShapeLike, as_labels, as_shape
@@ -96,7 +97,8 @@ def separable(parts: Sequence[tuple[Function, ShapeLike]]) -> Function:
         isinstance(p, tuple | list) and len(p) == 2 and isinstance(p[0], Function) for p in parts
     ):
         raise TypeError("parts must be a list of pairs (function, shape)")
-    return make("separable", [f for f, _ in parts], [as_shape(shape) for _, shape in parts])
+    shapes = [as_shape(shape) for _, shape in parts]
+    return make("separable", [f for f, _ in parts], shapes, shape=(sum(map(math.prod, shapes)),))
 
 
 def l1(weights: ArrayLike = 1) -> Function:
@@ -121,12 +123,12 @@ def linf() -> Function:
 
 def group_l2(groups: ArrayLike, weights: ArrayLike = 1) -> Function:
     """The weighted sum of the groups' l2 norms; the arguments are as for `GroupL1`."""
-    return make("group_l2", as_labels(groups), Numbers.of(weights, "weights"))
+    return make("group_l2", as_labels(groups), Numbers.of(weights, "weights"), shape=np.shape(groups))
 
 
 def group_linf(groups: ArrayLike, weights: ArrayLike = 1) -> Function:
     """The same with the largest modulus of each group."""
-    return make("group_linf", as_labels(groups), Numbers.of(weights, "weights"))
+    return make("group_linf", as_labels(groups), Numbers.of(weights, "weights"), shape=np.shape(groups))
 
 
 def sorted_l1(weights: ArrayLike) -> Function:
@@ -141,17 +143,17 @@ def hinge(labels: ArrayLike = 1) -> Function:
 
 def nuclear(shape: ShapeLike | None = None) -> Function:
     """The sum of the singular values."""
-    return make("nuclear", _matrix(shape))
+    return make("nuclear", _matrix(shape), shape=_matrix(shape))
 
 
 def spectral(shape: ShapeLike | None = None) -> Function:
     """The largest singular value."""
-    return make("spectral", _matrix(shape))
+    return make("spectral", _matrix(shape), shape=_matrix(shape))
 
 
 def trace(shape: ShapeLike | None = None) -> Function:
     """The trace, on the semidefinite cone."""
-    return make("trace", _matrix(shape))
+    return make("trace", _matrix(shape), shape=_matrix(shape))
 
 
 def zero() -> Function:
@@ -180,7 +182,8 @@ def simplex(total: float = 1) -> Function:
 
 def affine(A: Any, b: ArrayLike) -> Function:
     """The set A x = b. A is a tight frame, or has up to 2**25 entries."""
-    return make("affine", as_operator(A), Numbers.of(b, "b"))
+    operator = as_operator(A)
+    return make("affine", operator, Numbers.of(b, "b"), shape=operator.input_shape)
 
 
 def l1_ball(radius: float = 1) -> Function:
@@ -196,11 +199,11 @@ def linf_ball(radius: float = 1) -> Function:
 
 
 def nuclear_ball(radius: float = 1, shape: ShapeLike | None = None) -> Function:
-    return make("nuclear_ball", float(radius), _matrix(shape))
+    return make("nuclear_ball", float(radius), _matrix(shape), shape=_matrix(shape))
 
 
 def spectral_ball(radius: float = 1, shape: ShapeLike | None = None) -> Function:
-    return make("spectral_ball", float(radius), _matrix(shape))
+    return make("spectral_ball", float(radius), _matrix(shape), shape=_matrix(shape))
 
 
 def second_order_cone() -> Function:
@@ -210,7 +213,7 @@ def second_order_cone() -> Function:
 
 def semidefinite(shape: ShapeLike | None = None) -> Function:
     """The set of symmetric or Hermitian matrices without a negative eigenvalue."""
-    return make("semidefinite", _matrix(shape))
+    return make("semidefinite", _matrix(shape), shape=_matrix(shape))
 
 
 def squared_l2() -> Function:
@@ -220,7 +223,8 @@ def squared_l2() -> Function:
 
 def quadratic(P: Any, q: ArrayLike = 0) -> Function:
     """<x, P x> / 2 + <q, x>, for a symmetric or Hermitian semidefinite matrix or operator P."""
-    return make("quadratic", as_operator(P), Numbers.of(q, "q"))
+    operator = as_operator(P)
+    return make("quadratic", operator, Numbers.of(q, "q"), shape=operator.input_shape)
 
 
 def linear(c: ArrayLike) -> Function:
@@ -260,4 +264,4 @@ def entropy() -> Function:
 
 def log_det(shape: ShapeLike | None = None) -> Function:
     """-log det of the symmetric or Hermitian part of x."""
-    return make("log_det", _matrix(shape))
+    return make("log_det", _matrix(shape), shape=_matrix(shape))

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _operator, _sources
-from ._arrays import Array, Precision, ShapeLike, as_shape
+from ._arrays import Array, Precision, ShapeLike, as_numbers, as_seed, as_shape
 from ._operator import Operator
 
 __all__ = [
     "Operator",
     "block_diagonal",
     "check_adjoint",
+"block_mixing","convolution","gabor","multicoil","permuted_hadamard","undecimated_wavelet",
     "dct",
     "dft",
     "diagonal",
@@ -62,7 +63,7 @@ def identity(shape: ShapeLike) -> Operator:
 
 def diagonal(entries: ArrayLike) -> Operator:
     """Multiplication entry by entry, on arrays of the shape of `entries`."""
-    return _operator.from_recipe(_sources.diagonal_recipe(entries))
+    return _operator.from_recipe(_sources.array_recipe("diagonal", as_numbers(entries, "diagonal")))
 
 
 def dct(shape: ShapeLike) -> Operator:
@@ -83,19 +84,75 @@ def hadamard(shape: ShapeLike) -> Operator:
 def wavelet(shape: ShapeLike, name: str = "haar", levels: int | None = None) -> Operator:
     """Wavelet analysis, as `pywt.coeffs_to_array(pywt.wavedecn(x, name, "periodization"))`.
 
-    `name` is "haar", "db1" to "db20" or "sym2" to "sym20". Axes of length 1 are skipped. It is
+    `name` is "haar", "db1" to "db20", "sym2" to "sym20", or "bior4.4" for the 9/7 wavelet, whose
+    inverse is the adjoint of "rbio4.4". Axes of length 1 are skipped. But for those two, it is
     orthogonal if 2**levels divides the other lengths; if not, the output is larger than the input
     and `.H` is the adjoint but not the inverse.
     """
+    return _filtered("wavelet", shape, name, levels)
+
+
+def undecimated_wavelet(shape: ShapeLike, name: str = "haar", levels: int | None = None) -> Operator:
+    """The bands of `pywt.swtn(x, name, levels, norm=True, trim_approx=True)`, on a leading axis.
+
+    It is a tight frame, `W.H @ W @ x == x`, for any lengths. By default it takes up to 3 levels.
+    """
+    return _filtered("undecimated_wavelet", shape, name, levels)
+
+
+def _filtered(kind: str, shape: ShapeLike, name: str, levels: int | None) -> Operator:
     if not isinstance(name, str):
         raise TypeError(f"name must be a string such as 'db4', not {name!r}")
     count = None if levels is None else operator.index(levels)
-    return _operator.make("wavelet", as_shape(shape), name, count)
+    return _operator.make(kind, as_shape(shape), name, count)
 
 
-def gradient(shape: ShapeLike) -> Operator:
-    """Forward differences, zero at the last index of each axis; the output is (ndim, *shape)."""
-    return _operator.make("gradient", as_shape(shape))
+def gabor(n: int, windows: Sequence[int] | None = None) -> Operator:
+    """Short-time Fourier transforms, one for each even window length: a tight frame of length n.
+
+    The windows are sines that overlap by half; by default those of 64, 512 and 4096 that fit. The
+    output is flat: window length, time, frequency.
+    """
+    lengths = () if windows is None else as_shape(windows, "windows")
+    return _operator.make("gabor", operator.index(n), lengths)
+
+
+def gradient(shape: ShapeLike, periodic: bool = False) -> Operator:
+    """Forward differences; the output is (ndim, *shape).
+
+    They are zero at the last index of each axis or, if periodic, go on to the first.
+    """
+    return _operator.make("gradient", as_shape(shape), bool(periodic))
+
+
+def convolution(shape: ShapeLike, kernel: ArrayLike, boundary: str = "circular") -> Operator:
+    """`scipy.ndimage.convolve(x, kernel)`, with a "circular" or a "zero" boundary."""
+    if boundary not in ("circular", "zero"):
+        raise ValueError(f"boundary must be 'circular' or 'zero', not {boundary!r}")
+    taps = as_numbers(kernel, "kernel")
+    return _operator.from_recipe(_sources.array_recipe("convolution", taps, as_shape(shape), boundary == "circular"))
+
+
+def block_mixing(n: int, rows: int, columns: int, *, seed: int = 0) -> Operator:
+    """A block diagonal of random signs: each `columns` entries of x give `rows` measurements."""
+    return _operator.make("block_mixing", *map(operator.index, (n, rows, columns)), as_seed(seed))
+
+
+def permuted_hadamard(n: int, *, seed: int = 0) -> Operator:
+    """`hadamard(n)` with its columns in random order."""
+    return _operator.make("permuted_hadamard", operator.index(n), as_seed(seed))
+
+
+def multicoil(maps: ArrayLike, mask: ArrayLike | None = None) -> Operator:
+    """For each coil, `(dft(x.shape) @ (map * x))[mask]`; `maps` has shape (coils, *x.shape).
+
+    `mask` may also list flat indices. The output has shape (coils, samples).
+    """
+    coils = as_numbers(maps, "maps")
+    if coils.ndim < 2:
+        raise ValueError(f"maps must have shape (coils, *x.shape), but has shape {coils.shape}")
+    rows = _operator.flat_rows(slice(None) if mask is None else mask, coils.shape[1:])
+    return _operator.from_recipe(_sources.array_recipe("multicoil", coils, rows))
 
 
 def _join(name: str, blocks: tuple[Any, ...]) -> Operator:

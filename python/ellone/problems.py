@@ -5,14 +5,13 @@ One seed can serve all parts of a problem, and gives the same as `ellone generat
 
 from __future__ import annotations
 
-import operator
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core, ops
-from ._arrays import Array, Precision, ShapeLike, as_numbers, conforms
+from ._arrays import Array, Precision, ShapeLike, as_numbers, as_seed, conforms
 from ._operator import Operator
 from ._recover import checked_data
 from ._solve import one_fit
@@ -38,20 +37,14 @@ __all__ = [
 ]
 
 
-def _seed(seed: int) -> int:
-    if not 0 <= operator.index(seed) < 2**64:
-        raise ValueError(f"seed must be in [0, 2**64), but is {seed}")
-    return operator.index(seed)
-
-
 def dynamic_range_signal(n: int, nonzeros: int, decibels: float, *, seed: int = 0) -> Array:
     """Entries at random places, each +-10**(u * decibels / 20) with u uniform on [0, 1]."""
-    return _core.problems.dynamic_range_signal(n, nonzeros, decibels, _seed(seed))
+    return _core.problems.dynamic_range_signal(n, nonzeros, decibels, as_seed(seed))
 
 
 def gaussian_spikes(n: int, nonzeros: int, *, seed: int = 0) -> Array:
     """Entries at random places, each normal with deviation 2."""
-    return _core.problems.gaussian_spikes(n, nonzeros, _seed(seed))
+    return _core.problems.gaussian_spikes(n, nonzeros, as_seed(seed))
 
 
 def permuted_haar(image: ArrayLike, *, seed: int = 0) -> Array:
@@ -60,12 +53,12 @@ def permuted_haar(image: ArrayLike, *, seed: int = 0) -> Array:
     if np.iscomplexobj(pixels):
         raise TypeError("image must be real")
     flat = Precision.DOUBLE.flatten(pixels, is_complex=False)
-    return _core.problems.permuted_haar(flat, pixels.shape, _seed(seed))
+    return _core.problems.permuted_haar(flat, pixels.shape, as_seed(seed))
 
 
 def random_squares(side: int, count: int = 10, decibels: float = 20, *, seed: int = 0) -> Array:
     """An image: the sum of `count` squares, with heights 10**(u * decibels / 20)."""
-    return _core.problems.random_squares(side, count, decibels, _seed(seed)).reshape(side, side)
+    return _core.problems.random_squares(side, count, decibels, as_seed(seed)).reshape(side, side)
 
 
 def shepp_logan(side: int) -> Array:
@@ -75,12 +68,12 @@ def shepp_logan(side: int) -> Array:
 
 def radar_pulses(n: int = 2**20, *, seed: int = 0) -> Array:
     """At 5 GHz: a tone, Doppler pulses and frequency-hopping ones, of amplitudes 1000, 10, 1."""
-    return _core.problems.radar_pulses(n, _seed(seed))
+    return _core.problems.radar_pulses(n, as_seed(seed))
 
 
 def random_rows(n: int, m: int, *, seed: int = 0) -> Array:
     """m distinct indices below n, in rising order."""
-    return _core.problems.random_rows(n, m, _seed(seed))
+    return _core.problems.random_rows(n, m, as_seed(seed))
 
 
 def radial_rows(side: int, m: int) -> Array:
@@ -109,7 +102,7 @@ def partial_hadamard(shape: ShapeLike, m: int, *, seed: int = 0) -> Operator:
 
 def gaussian_matrix(m: int, n: int, *, orthonormal: bool = False, seed: int = 0) -> Array:
     """Standard normal entries, or the same with the rows made orthonormal."""
-    return _core.problems.gaussian_matrix(m, n, orthonormal, _seed(seed)).reshape(m, n)
+    return _core.problems.gaussian_matrix(m, n, orthonormal, as_seed(seed)).reshape(m, n)
 
 
 def measure(A: Any, x: ArrayLike, *, sigma1: float = 0, sigma2: float = 0, seed: int = 0) -> Array:
@@ -120,7 +113,7 @@ def measure(A: Any, x: ArrayLike, *, sigma1: float = 0, sigma2: float = 0, seed:
     is_complex = np.iscomplexobj(signal)
     flat = double.flatten(signal, is_complex)
     b = _core.problems.measure(
-        sensing._native(double), flat, is_complex, sigma1, sigma2, _seed(seed)
+        sensing._native(double), flat, is_complex, sigma1, sigma2, as_seed(seed)
     )
     return double.unflatten(b, sensing.output_shape)
 

@@ -11,6 +11,7 @@
 #include <hwy/highway.h>
 
 #include "core/kernels_fft-inl.hpp"
+#include "core/kernels_image-inl.hpp"
 #include "core/kernels_l1-inl.hpp"
 #include "core/lanes-inl.hpp"
 
@@ -137,6 +138,8 @@ constexpr Kernels<Real> table = {
     .columns_forward = columns_forward<Real>,
     .columns_backward = columns_backward<Real>,
     .butterfly_four = butterfly_four<Real>,
+    .variation_step = variation_step<Real>,
+    .diagonal_step = diagonal_step<Real>,
 };
 
 const Kernels<float>* float_kernels() { return &table<float>; }

@@ -49,6 +49,59 @@ struct ColumnFft {
   const Real* offsets;  // for each k, a factor for each column: real parts, then imaginary
 };
 
+// Entries side by side of x, of its last step, and of the dual variable u for each axis.
+template <class Real>
+struct VariationRun {
+  static constexpr Index capacity = 512;
+
+  Index count = 0;  // of real numbers
+  int axes = 1;
+  bool complex = false;
+  bool isotropic = true;
+  Real sigma = 1;
+  Real radius = 1;
+  Real relax = 1;
+  const Real* x = nullptr;
+  const Real* step = nullptr;
+  Real* u[3] = {};
+  Index next[3] = {};   // how far on the neighbour along each axis lies
+  bool counts[3] = {};  // whether the difference from it is penalised
+};
+
+struct StepSums {
+  double value = 0;    // of the norm at W x
+  double product = 0;  // <z, W x>
+
+  void operator+=(const StepSums& other) {
+    value += other.value;
+    product += other.product;
+  }
+};
+
+// The system (sigma laplacian + shift + nu gram) step = nu g - h, entry by entry.
+template <class Real>
+struct DiagonalRun {
+  Index count;
+  Real* h;
+  Real* g;
+  const Real* laplacian;
+  const Real* gram;
+  Real sigma, shift, nu;
+};
+
+// The squared residual changes by squares - 2 gain, whose derivative in nu is -2 slope.
+struct DiagonalSums {
+  double squares = 0;
+  double gain = 0;
+  double slope = 0;
+
+  void operator+=(const DiagonalSums& other) {
+    squares += other.squares;
+    gain += other.gain;
+    slope += other.slope;
+  }
+};
+
 template <class Real>
 struct Kernels {
   double (*dot)(const Real* x, const Real* y, Index n);
@@ -84,6 +137,11 @@ struct Kernels {
                            const std::complex<Real>* bases, const Real* grid, Index stride);
   // Two stages of the Hadamard transform across x, x + stride, x + 2 stride and x + 3 stride.
   void (*butterfly_four)(Real* x, Index stride, Index n);
+
+  // The update of u in solvers/diagonal_admm.hpp, for total variation.
+  StepSums (*variation_step)(const VariationRun<Real>& run);
+  // If it writes, h becomes the step, and g falls by gram times that.
+  DiagonalSums (*diagonal_step)(const DiagonalRun<Real>& run, bool writes);
 };
 
 template <class Real>

@@ -24,6 +24,8 @@ class AnalysisPenalty {
     double frame_bound;  // c if Wᴴ W = c I, else 0
     double weight;       // the mean
     bool is_gradient;
+    bool is_isotropic;
+    bool is_periodic;
 
     template <class T>
     View<T> of(View<T> stacked) const {
@@ -61,6 +63,12 @@ class AnalysisPenalty {
   Context context(const Term& term) const { return {term.W.range(), workspace_}; }
 
   double value(In x) const;
+  // That value of R(x), or 0 if x is in the null space of a transform but for rounding. Those of a
+  // frame and of the gradient hold their points exactly.
+  double unless_rounding(double value, In x) const;
+  bool is_variation() const {
+    return q_ == 0 && std::all_of(terms_.begin(), terms_.end(), [](const Term& term) { return term.is_gradient; });
+  }
   // One term of its own W x, with the square if it is the direct one.
   double value(const Term& term, In Wx) const;
   void prox(const Term& term, In u, double t, Out Wx) const;

@@ -177,8 +177,8 @@ class Shifted final : public Derived<Real> {
   double value(In x, Context context) const override {
     return centred(x, 1, context, [&](In w) {
       if (!this->abilities().prox) return f_->value(w, context);
-      return forgiving_value(
-          w, 4 * std::numeric_limits<Real>::epsilon() * centre_.norm(context), context,
+      return forgiving_value<Real>(
+          w, 4 * std::numeric_limits<Real>::epsilon() * centre_.norm(context), {}, context,
           [&](In p) { return f_->value(p, context); },
           [&](In u, Out p) { f_->prox(u, vanishing_step<Real>, p, context); });
     });

@@ -28,6 +28,10 @@ class Decomposition {
   // Singular values fall, and eigenvalues rise. They may be changed before rebuild().
   View<double> values() const { return values_; }
 
+  // Of a singular value decomposition U diag(values) Vᴴ, in C order.
+  View<const double> U() const { return right_; }
+  View<const double> Vh() const { return left_; }
+
   // The matrix with these vectors and values; once only.
   template <class Real>
   void rebuild(View<Real> out) {

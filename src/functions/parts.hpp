@@ -147,15 +147,20 @@ Function<Real> renamed(const Function<Real>& f, std::string name);
 template <class Real>
 Function<Real> envelope(const Function<Real>& f, std::string name);
 
-// f(x) for an x that may be outside the domain by `noise`, as a projection is after a shift.
+// value(x) for an x that rounding may have left outside the domain: by `noise` in all, or in each
+// entry by a few rounding errors of that entry of `source`.
 template <class Real, class Value, class Prox>
-double forgiving_value(View<const Real> x, double noise, Context context, const Value& value,
-                       const Prox& prox) {
+double forgiving_value(View<const Real> x, double noise, View<const Real> source, Context context,
+                       const Value& value, const Prox& prox) {
   const double plain = value(x);
   if (plain < infinity) return plain;
   const auto nearest = scratch_like(x, context);
   prox(x, nearest);
-  return math_of<Real>(context).distance(x, nearest) <= noise ? value(nearest) : plain;
+  bool is_near = !source.empty();
+  for (Index j = 0; is_near && j < x.size(); ++j) {
+    is_near = std::abs(x[j] - nearest[j]) <= 4 * std::numeric_limits<Real>::epsilon() * std::abs(source[j]);
+  }
+  return is_near || math_of<Real>(context).distance(x, nearest) <= noise ? value(nearest) : plain;
 }
 
 // Throws, naming the place, unless f has that ability and takes that space.

@@ -42,9 +42,9 @@ Penalty<Real> l1(const Operator<Real>& W, Values weights) {
 }
 
 template <class Real>
-Penalty<Real> tv(const std::optional<Shape>& shape, bool isotropic) {
+Penalty<Real> tv(const std::optional<Shape>& shape, bool isotropic, bool periodic) {
   return PenaltyTerm<Real>{
-      .kind = TermKind::total_variation, .isotropic = isotropic, .shape = shape}
+      .kind = TermKind::total_variation, .isotropic = isotropic, .periodic = periodic, .shape = shape}
       .alone();
 }
 
@@ -89,8 +89,8 @@ template Penalty<float> l1(Values);
 template Penalty<double> l1(Values);
 template Penalty<float> l1(const Operator<float>&, Values);
 template Penalty<double> l1(const Operator<double>&, Values);
-template Penalty<float> tv(const std::optional<Shape>&, bool);
-template Penalty<double> tv(const std::optional<Shape>&, bool);
+template Penalty<float> tv(const std::optional<Shape>&, bool, bool);
+template Penalty<double> tv(const std::optional<Shape>&, bool, bool);
 template Penalty<float> group_l1(std::vector<Index>, Values);
 template Penalty<double> group_l1(std::vector<Index>, Values);
 template Penalty<float> nuclear(const std::optional<Shape>&);

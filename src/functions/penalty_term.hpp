@@ -16,6 +16,7 @@ struct PenaltyTerm {
   std::optional<Operator<Real>> transform;
   std::shared_ptr<const std::vector<Index>> groups;
   bool isotropic = false;
+  bool periodic = false;
   std::optional<Shape> shape;  // of the total variation, or of the matrix
 
   bool is_plain() const { return kind == TermKind::l1 && !transform; }

@@ -57,8 +57,10 @@ class Linear final : public ConvexFunction<Real> {
   double conjugate(In g, Context context) const override {
     const auto difference = scratch_like(g, context);
     c_.add(difference, g, -1, context);
-    const double noise = 4 * std::numeric_limits<Real>::epsilon() * c_.norm(context);
-    return indicator(math_of<Real>(context).norm(difference) <= noise);
+    const auto is_rounding = [](Real error, Real entry) {
+      return std::abs(error) <= 4 * std::numeric_limits<Real>::epsilon() * std::abs(entry);
+    };
+    return indicator(std::equal(difference.begin(), difference.end(), g.begin(), is_rounding));
   }
   void conjugate_prox(In /*u*/, double /*t*/, Out g, Context context) const override {
     math_of<Real>(context).zero(g);

@@ -60,7 +60,7 @@ class Sum final : public ConvexFunction<Real> {
       return math.dot(v, x) - value(x, context);
     }
     return forgiving_value<Real>(
-               rest, 4 * std::numeric_limits<Real>::epsilon() * math.norm(v), context,
+               rest, 0, v, context,
                [&](In p) { return f_->conjugate(p, context); },
                [&](In u, Out p) {
                  if (!this->abilities().prox) return math.copy(p, u);

@@ -147,6 +147,7 @@ class QuadraticForm final : public ConvexFunction<Real> {
             to_string(P.domain().shape), to_string(P.range().shape));
     Workspace workspace;
     require(is_self_adjoint(P, workspace), "P must be symmetric or Hermitian");
+    norm_ = probe(P, false, workspace).norm;
   }
 
   void check(const Space& space) const override { P_.check("quadratic", space); }
@@ -170,9 +171,10 @@ class QuadraticForm final : public ConvexFunction<Real> {
     double squares = math.dot(r, r);
     const double goal = squares * std::pow(std::numeric_limits<Real>::epsilon(), 2);
     for (Index steps = 0; squares > goal && steps < 100 + 10 * u.size(); ++steps) {
-      require(gradient(direction, product, context) >=
-                  -set_tolerance<Real> * math.norm(direction) * math.norm(product),
+      const double bend = gradient(direction, product, context);
+      require(bend >= -set_tolerance<Real> * norm_ * math.dot(direction, direction),
               "P must be semidefinite, but <x, P x> is negative for some x");
+      if (bend <= 0) math.zero(product);
       math.combine(product, 1, direction, t, product);
       const double length = squares / math.dot(direction, product);
       math.add(x, length, direction);
@@ -184,6 +186,7 @@ class QuadraticForm final : public ConvexFunction<Real> {
 
  private:
   EitherField<Real> P_;
+  double norm_;
 };
 
 }  // namespace

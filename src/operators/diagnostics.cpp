@@ -35,46 +35,59 @@ double singular_value(const std::vector<double>& zigzag, Index rank) {
   return low;
 }
 
-// Golub-Kahan bidiagonalisation from the shorter side, until the value at one end settles.
+// Golub-Kahan bidiagonalisation from a point of the shorter side, until `is_done()`.
+// Returns whether the Krylov space ran out first, which makes the singular values exact.
+template <class Real, class Done>
+bool bidiagonalise(const Operator<Real>& A, std::vector<Real> newest, std::vector<double>& zigzag,
+                   Workspace& workspace, const Done& is_done) {
+  const VectorMath<Real> math(workspace.threads());
+  const Index m = A.range().real_size();
+  const Index n = A.domain().real_size();
+  std::vector<Real> older(std::max(m, n));
+  std::vector<Real> image(older.size());
+  math.scale(newest, 1 / math.norm(newest), newest);
+  double longest = 0;
+  for (bool forward = n <= m;; forward = !forward) {
+    const View<Real> product(image.data(), std::ssize(older));
+    forward ? A.apply(newest, product, workspace) : A.adjoint(newest, product, workspace);
+    math.combine(older, 1, product, zigzag.empty() ? 0 : -zigzag.back(), older);
+    const double length = math.norm(older);
+    if (length <= 10 * std::numeric_limits<Real>::epsilon() * longest) return true;
+    math.scale(older, 1 / length, older);
+    newest.swap(older);
+    zigzag.push_back(length);
+    longest = std::max(longest, length);
+    if (is_done()) return false;
+  }
+}
+
+template <class Real>
+Index shorter_side(const Operator<Real>& A) {
+  return std::min(A.range().real_size(), A.domain().real_size());
+}
+
+// The singular value at one end, once it settles.
 template <class Real>
 double lanczos(const Operator<Real>& A, bool smallest, double tolerance, Workspace& workspace) {
   const Structure& known = A.structure();
   if (const double gram = std::max(known.row_gram, known.column_gram); gram > 0) {
     return std::sqrt(gram);
   }
-  const VectorMath<Real> math(workspace.threads());
-  const Index m = A.range().real_size();
-  const Index n = A.domain().real_size();
-  bool forward = n <= m;
-  std::vector<Real> newest(std::min(m, n));
-  std::vector<Real> older(std::max(m, n));
-  std::vector<Real> image(older.size());
-  Random(seed_offset).fill_direction<Real>(newest);
-  math.scale(newest, 1 / math.norm(newest), newest);
-
+  std::vector<Real> start(shorter_side(A));
+  Random(seed_offset).fill_direction<Real>(start);
   constexpr Index most_calls = 2000;
   std::vector<double> zigzag;
   double estimate = 0;
-  double longest = 0;
-  for (int settled = 0; settled < 4 && std::ssize(zigzag) < most_calls; forward = !forward) {
-    const View<Real> product(image.data(), std::ssize(older));
-    forward ? A.apply(newest, product, workspace) : A.adjoint(newest, product, workspace);
-    math.combine(older, 1, product, zigzag.empty() ? 0 : -zigzag.back(), older);
-    const double length = math.norm(older);
-    const bool squares_up = zigzag.size() % 2 == 0;  // this entry is on the diagonal
-    if (length <= 10 * std::numeric_limits<Real>::epsilon() * longest) {
-      return smallest && squares_up ? 0 : estimate;
+  int settled = 0;
+  const bool ran_out = bidiagonalise(A, std::move(start), zigzag, workspace, [&] {
+    if (!smallest || zigzag.size() % 2 == 1) {  // the last entry is on the diagonal
+      const Index rank = smallest ? (std::ssize(zigzag) + 1) / 2 : 1;
+      const double previous = std::exchange(estimate, singular_value(zigzag, rank));
+      settled = std::abs(estimate - previous) <= tolerance * estimate ? settled + 1 : 0;
     }
-    math.scale(older, 1 / length, older);
-    newest.swap(older);
-    zigzag.push_back(length);
-    longest = std::max(longest, length);
-    if (smallest && !squares_up) continue;
-    const Index rank = smallest ? (std::ssize(zigzag) + 1) / 2 : 1;
-    const double previous = std::exchange(estimate, singular_value(zigzag, rank));
-    settled = std::abs(estimate - previous) <= tolerance * estimate ? settled + 1 : 0;
-  }
-  return estimate;
+    return settled >= 4 || std::ssize(zigzag) >= most_calls;
+  });
+  return ran_out && smallest && zigzag.size() % 2 == 0 ? 0 : estimate;
 }
 
 }  // namespace
@@ -125,6 +138,27 @@ Probe probe(const Operator<Real>& A, bool test_adjoint, Workspace& workspace, st
 template <class Real>
 double estimate_norm(const Operator<Real>& A, double tolerance, Workspace& workspace) {
   return lanczos(A, false, tolerance, workspace);
+}
+
+// Kuczyński and Woźniakowski: k steps from a random direction of n dimensions fall short of the
+// largest eigenvalue by a share e with a chance of at most 1.648 sqrt(n) exp(-sqrt(e) (2 k - 1)).
+double bound_norm(const Operator<double>& A, double wanted, Workspace& workspace) {
+  std::vector<double> start(shorter_side(A));
+  Random random(seed_offset);
+  for (double& entry : start) entry = random.normal();
+  const double exponent = std::log(1.648e12 * std::sqrt(start.size()));
+  std::vector<double> zigzag;
+  double bound = infinity;
+  double next = exponent + 2;
+  const bool ran_out = bidiagonalise(A, std::move(start), zigzag, workspace, [&] {
+    const auto calls = static_cast<double>(zigzag.size());  // at least 2 k - 1
+    if (calls < next) return false;
+    next = 1.1 * calls;
+    const double estimate = singular_value(zigzag, 1);
+    bound = estimate / std::sqrt(1 - std::pow(exponent / (calls - 1), 2));
+    return bound <= wanted || (estimate >= wanted && calls >= 2 * exponent) || calls >= 40000;
+  });
+  return !ran_out ? bound : zigzag.empty() ? 0 : singular_value(zigzag, 1);
 }
 
 template <class Real>

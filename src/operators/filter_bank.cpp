@@ -4,7 +4,6 @@
 
 #include "core/kernels.hpp"
 #include "core/parallel.hpp"
-#include "operators/wavelet_filters.hpp"
 
 namespace ellone {
 namespace {
@@ -122,21 +121,19 @@ class Pass {
 
 }  // namespace
 
-// With h the low-pass filter of length L, low[i] = sum_j h[j] x[2i + j + 1 - L/2], and the
-// high-pass filter is (-1)^j h[L - 1 - j].
 template <class Real>
-FilterBank<Real>::FilterBank(const std::vector<double>& low_pass) {
+FilterBank<Real>::FilterBank(const WaveletFilters& filters) {
   const auto add = [](Taps& taps, double factor, Index channel, Index shift) {
     taps.factors.push_back(static_cast<Real>(factor));
     taps.channels.push_back(channel);
     taps.shifts.push_back(shift);
   };
-  const Index length = std::ssize(low_pass);
+  const Index length = std::ssize(filters.low);
   for (Index j = 0; j < length; ++j) {
     const Index offset = j + 1 - length / 2;
     const Index parity = offset & 1;
     const Index shift = (offset - parity) / 2;
-    const std::array factors = {low_pass[j], (j % 2 == 0 ? 1 : -1) * low_pass[length - 1 - j]};
+    const std::array factors = {filters.low[j], filters.high[j]};
     for (Index band = 0; band < 2; ++band) {
       add(analysis_[band], factors[band], parity, shift);
       add(synthesis_[parity], factors[band], band, -shift);

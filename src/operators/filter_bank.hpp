@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "operators/axis.hpp"
+#include "operators/wavelet_filters.hpp"
 
 namespace ellone {
 
@@ -12,7 +13,7 @@ namespace ellone {
 template <class Real>
 class FilterBank {
  public:
-  explicit FilterBank(const std::vector<double>& low_pass);
+  explicit FilterBank(const WaveletFilters& filters);
 
   // `axis` describes the array of samples.
   void analyse(const Axis& axis, const Real* samples, Real* bands, int threads) const;

@@ -1,6 +1,7 @@
 // The DCT and DFT of any shape, axis by axis, on batches of lines copied out to be contiguous.
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 #include "core/vector_math.hpp"
 #include "ellone/operators/transforms.hpp"
@@ -12,7 +13,7 @@
 namespace ellone {
 namespace {
 
-constexpr Index batch_lines = 8;
+constexpr Index batch_lines = 16;
 
 // Complex lines of an array. Two real lines make one, as its real and imaginary parts.
 template <class Real>
@@ -20,14 +21,17 @@ struct Batch {
   using Complex = std::complex<Real>;
 
   // visit(j, line, where its real part is, where its imaginary part is), in the order of memory.
+  // Lines that lie side by side touch a few cache lines of `array` in each row, which the hardware
+  // does not foresee.
   template <class Visit>
-  void for_samples(const Visit& visit) const {
+  void for_samples(const Real* array, const Visit& visit) const {
     if (contiguous) {
       for (Index c = 0; c < count; ++c) {
         for (Index j = 0; j < length; ++j) visit(j, c * stride, re[c] + j * step, im[c] + j * step);
       }
     } else {
       for (Index j = 0; j < length; ++j) {
+        if (j + fft_lookahead < length) prefetch(array + re[0] + (j + fft_lookahead) * step, 2 * batch_lines + 8);
         for (Index c = 0; c < count; ++c) visit(j, c * stride, re[c] + j * step, im[c] + j * step);
       }
     }
@@ -59,14 +63,21 @@ class FourierLines {
   explicit FourierLines(Index n) : fft_(n), scale_(static_cast<Real>(1 / std::sqrt(n))) {}
 
   void apply(const Batch<Real>& batch, const Real* in, Real* out, bool inverse) const {
-    batch.for_samples([&](Index j, Index line, Index re, Index /*im*/) {
-      batch.before[line + j] = {in[re], in[re + 1]};
+    using Complex = std::complex<Real>;
+    if (batch.contiguous) {
+      for (Index c = 0; c < batch.count; ++c) {
+        std::memcpy(static_cast<void*>(batch.before), in + batch.re[c], sizeof(Complex) * batch.length);
+        inverse ? fft_.backward(batch.before, batch.after) : fft_.forward(batch.before, batch.after);
+        kernels<Real>().scale(out + batch.re[c], scale_, reinterpret_cast<Real*>(batch.after), 2 * batch.length);
+      }
+      return;
+    }
+    batch.for_samples(in, [&, before = batch.before](Index j, Index line, Index re, Index /*im*/) {
+      before[line + j] = *reinterpret_cast<const Complex*>(in + re);
     });
     batch.transform(fft_, inverse);
-    batch.for_samples([&, scale = scale_](Index k, Index line, Index re, Index /*im*/) {
-      const auto z = scale * batch.after[line + k];
-      out[re] = z.real();
-      out[re + 1] = z.imag();
+    batch.for_samples(out, [&, after = batch.after, scale = scale_](Index k, Index line, Index re, Index /*im*/) {
+      *reinterpret_cast<Complex*>(out + re) = scale * after[line + k];
     });
   }
 
@@ -96,23 +107,23 @@ class CosineLines {
       out[re] = z.real();
     };
     if (!inverse) {
-      batch.for_samples([&](Index j, Index line, Index re, Index im) {
+      batch.for_samples(in, [&](Index j, Index line, Index re, Index im) {
         batch.before[line + permuted(j)] = {in[re], in[im]};
       });
       batch.transform(fft_, false);
-      batch.for_samples([&](Index k, Index line, Index re, Index im) {
+      batch.for_samples(out, [&](Index k, Index line, Index re, Index im) {
         const Complex* z = batch.after + line;
         put(half_w_[k] * z[k] + std::conj(half_w_[k]) * z[negated(k)], re, im);
       });
     } else {
       const Index step = batch.step;
-      batch.for_samples([&](Index k, Index line, Index re, Index im) {
+      batch.for_samples(in, [&](Index k, Index line, Index re, Index im) {
         const Index shift = (negated(k) - k) * step;
         batch.before[line + k] = std::conj(half_w_[k]) * Complex(in[re], in[im]) +
                                  half_w_[negated(k)] * Complex(in[re + shift], in[im + shift]);
       });
       batch.transform(fft_, true);
-      batch.for_samples([&](Index j, Index line, Index re, Index im) {
+      batch.for_samples(out, [&](Index j, Index line, Index re, Index im) {
         put(batch.after[line + permuted(j)], re, im);
       });
     }

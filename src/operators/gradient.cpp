@@ -15,7 +15,8 @@ Shape with_leading_axis(const Shape& shape) {
 }
 
 // Along an axis of length n the squared singular values are 4 sin^2(pi k / 2n), for k < n.
-double gradient_norm(const Shape& shape) {
+double gradient_norm(const Shape& shape, bool periodic) {
+  if (periodic) return 2 * std::sqrt(shape.rank());
   double squares = 0;
   for (const Index n : shape.lengths()) {
     squares += std::pow(2 * std::sin(std::numbers::pi * static_cast<double>(n - 1) / (2.0 * n)), 2);
@@ -26,9 +27,10 @@ double gradient_norm(const Shape& shape) {
 template <class Real>
 class Gradient final : public LinearMap<Real>, public Rewrites<Real> {
  public:
-  explicit Gradient(const Space& space)
+  Gradient(const Space& space, bool periodic)
       : LinearMap<Real>(space, {with_leading_axis(space.shape), space.field},
-                        {.norm_bound = gradient_norm(space.shape), .opaque = false}) {
+                        {.norm_bound = gradient_norm(space.shape, periodic), .opaque = false}),
+ periodic_(periodic) {
     auto lengths = space.shape.lengths();
     lengths.push_back(width(space.field));
     for (Index a = 0; a < space.shape.rank(); ++a) axes_.emplace_back(lengths, a);
@@ -41,6 +43,9 @@ class Gradient final : public LinearMap<Real>, public Rewrites<Real> {
         std::fill_n(plane + tile.first, tile.count, Real{0});
         for_runs(axis, tile, 0, [&](Index i, Index count) {
           kernels<Real>().combine2(plane + i, 1, &x[i + axis.inner], -1, &x[i], count);
+        });
+        for_ends(axis, tile, true, [&](Index i, Index other, Index count) {
+          kernels<Real>().combine2(plane + i, 1, &x[other], -1, &x[i], count);
         });
         plane += x.size();
       }
@@ -58,13 +63,15 @@ class Gradient final : public LinearMap<Real>, public Rewrites<Real> {
         for_runs(axis, tile, axis.inner, [&](Index i, Index count) {
           combine(&x[i], 1, &x[i], 1, plane + i - axis.inner, count);
         });
+        for_ends(axis, tile, true, [&](Index i, Index, Index count) { combine(&x[i], 1, &x[i], -1, plane + i, count); });
+        for_ends(axis, tile, false, [&](Index i, Index other, Index count) { combine(&x[i], 1, &x[i], 1, plane + other, count); });
         plane += x.size();
       }
     });
   }
 
   std::optional<Operator<Real>> complex_form() const override {
-    return make_operator<Gradient>(Space{this->domain().shape, Field::complex});
+    return make_operator<Gradient>(Space{this->domain().shape, Field::complex}, periodic_);
   }
 
  private:
@@ -81,17 +88,32 @@ class Gradient final : public LinearMap<Real>, public Rewrites<Real> {
     }
   }
 
+  // If periodic, body(first, the same at the other end, count) for the runs at the axis's last or
+  // first index.
+  template <class Body>
+  void for_ends(const Axis& axis, Tile tile, bool last, const Body& body) const {
+    const Index slab = axis.length * axis.inner;
+    const Index span = slab - axis.inner;
+    const Index end = tile.first + tile.count;
+    for (Index start = tile.first / slab * slab + (last ? span : 0); periodic_ && start < end; start += slab) {
+      const Index first = std::max(start, tile.first);
+      const Index count = std::min(start + axis.inner, end) - first;
+      if (count > 0) body(first, last ? first - span : first + span, count);
+    }
+  }
+
+  bool periodic_;
   std::vector<Axis> axes_;
 };
 
 }  // namespace
 
 template <class Real>
-Operator<Real> gradient(const Shape& shape) {
-  return make_operator<Gradient<Real>>(Space{shape});
+Operator<Real> gradient(const Shape& shape, bool periodic) {
+  return make_operator<Gradient<Real>>(Space{shape}, periodic);
 }
 
-template Operator<float> gradient(const Shape&);
-template Operator<double> gradient(const Shape&);
+template Operator<float> gradient(const Shape&, bool);
+template Operator<double> gradient(const Shape&, bool);
 
 }  // namespace ellone

@@ -22,6 +22,10 @@ Probe probe(const Operator<Real>& A, bool test_adjoint, Workspace& workspace,
 template <class Real>
 double estimate_norm(const Operator<Real>& A, double tolerance, Workspace& workspace);
 
+// At least |A|, but for a chance of 1e-12 over the random start. It takes Lanczos steps until that
+// bound is at most `wanted`, or until it is clear that |A| is more.
+double bound_norm(const Operator<double>& A, double wanted, Workspace& workspace);
+
 // Whether A x = Aᴴ x for a random x, but for rounding.
 template <class Real>
 bool is_self_adjoint(const Operator<Real>& A, Workspace& workspace);

@@ -1,9 +1,7 @@
 // The multilevel wavelet transform: each level splits the last one's low-pass corner along every
 // axis, and files the other corners in the output.
 #include <algorithm>
-#include <bit>
 
-#include "core/require.hpp"
 #include "core/vector_math.hpp"
 #include "ellone/operators/transforms.hpp"
 #include "operators/filter_bank.hpp"
@@ -67,9 +65,9 @@ struct Layout {
 template <class Real>
 class Wavelet final : public LinearMap<Real> {
  public:
-  Wavelet(const Shape& shape, const std::vector<double>& filter, Layout layout)
-      : LinearMap<Real>({shape}, {layout.output_shape(shape)}, layout.structure()),
-        bank_(filter),
+  Wavelet(const Shape& shape, const WaveletFilters& filters, Layout layout)
+      : LinearMap<Real>({shape}, {layout.output_shape(shape)}, filters.is_orthogonal ? layout.structure() : Structure{.opaque = false}),
+        bank_(filters),
         layout_(std::move(layout)) {}
 
   void forward(View<const Real> x, View<Real> y, Workspace& workspace) const override {
@@ -148,24 +146,12 @@ class Wavelet final : public LinearMap<Real> {
   Layout layout_;
 };
 
-int floor_log2(Index n) { return static_cast<int>(std::bit_width(std::size_t(n))) - 1; }
-
 }  // namespace
 
 template <class Real>
 Operator<Real> wavelet(const Shape& shape, std::string_view name, std::optional<int> levels) {
-  const auto filter = scaling_filter(name);
-  require(shape.size() > 1, "a wavelet transform needs an axis longer than 1");
-  Index shortest = shape.size();
-  for (const Index length : shape.lengths()) {
-    if (length > 1) shortest = std::min(shortest, length);
-  }
-  const int most = floor_log2(shortest - 1) + 1;
-  const int count = levels.value_or(std::max(1, floor_log2(shortest / (std::ssize(filter) - 1))));
-  if (count < 1 || count > most) {
-    reject("levels is {}, but shape {} allows 1 to {}", count, to_string(shape), most);
-  }
-  return make_operator<Wavelet<Real>>(shape, filter, Layout(shape, count));
+  const WaveletFilters filters = wavelet_filters(name);
+  return make_operator<Wavelet<Real>>(shape, filters, Layout(shape, checked_levels(shape, filters, levels)));
 }
 
 template Operator<float> wavelet(const Shape&, std::string_view, std::optional<int>);

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <complex>
 #include <numeric>
 
@@ -45,22 +46,14 @@ std::vector<Complex> upper_roots(int moments) {
   return roots;
 }
 
-std::vector<double> factorise(int moments, unsigned outside) {
+// The filter with these zeros, and that many at -1, whose taps sum to the root of 2.
+std::vector<double> from_zeros(std::vector<Complex> zeros, int moments) {
+  zeros.insert(zeros.end(), moments, -1);
   std::vector<Complex> filter = {1};
-  const auto add_zero = [&](Complex zero) {
+  for (const Complex zero : zeros) {
     filter.emplace_back(0);
     for (std::size_t k = filter.size() - 1; k > 0; --k) filter[k] -= zero * filter[k - 1];
-  };
-  for (const Complex y : upper_roots(moments)) {
-    const Complex middle = 1.0L - 2.0L * y;
-    Complex zero = middle + std::sqrt(middle * middle - 1.0L);
-    if ((std::abs(zero) > 1) != ((outside & 1) != 0)) zero = 1.0L / zero;
-    outside >>= 1;
-    add_zero(zero);
-    if (y.imag() > on_axis) add_zero(std::conj(zero));
   }
-  for (int k = 0; k < moments; ++k) add_zero(-1);
-
   const long double sum = std::accumulate(filter.begin(), filter.end(), Complex{}).real();
   std::vector<double> taps(filter.size());
   std::transform(filter.begin(), filter.end(), taps.begin(),
@@ -68,18 +61,72 @@ std::vector<double> factorise(int moments, unsigned outside) {
   return taps;
 }
 
+void add_zeros(std::vector<Complex>& zeros, Complex y, bool outside) {
+  const Complex middle = 1.0L - 2.0L * y;
+  Complex zero = middle + std::sqrt(middle * middle - 1.0L);
+  if ((std::abs(zero) > 1) != outside) zero = 1.0L / zero;
+  zeros.push_back(zero);
+  if (y.imag() > on_axis) zeros.push_back(std::conj(zero));
+}
+
+// (-1)^j filter[L - 1 - j]
+std::vector<double> mirrored(std::vector<double> filter) {
+  std::reverse(filter.begin(), filter.end());
+  for (std::size_t j = 1; j < filter.size(); j += 2) filter[j] = -filter[j];
+  return filter;
+}
+
+WaveletFilters orthogonal(int moments, unsigned outside) {
+  std::vector<Complex> zeros;
+  for (const Complex y : upper_roots(moments)) {
+    add_zeros(zeros, y, (outside & 1) != 0);
+    outside >>= 1;
+  }
+  const auto low = from_zeros(zeros, moments);
+  return {low, mirrored(low), true};
+}
+
+// Cohen, Daubechies and Feauveau's 9/7 pair shares out the roots instead: the complex ones go to one
+// symmetric filter, and the real one to the other.
+WaveletFilters nine_seven(bool reversed) {
+  std::array<std::vector<double>, 2> pair;
+  for (const Complex y : upper_roots(4)) {
+    std::vector<Complex> zeros;
+    for (const bool outside : {false, true}) add_zeros(zeros, y, outside);
+    auto& filter = pair[(y.imag() > on_axis) == reversed ? 1 : 0] = from_zeros(zeros, 4);
+    if (filter.size() == 7) filter.insert(filter.begin(), 0);
+    filter.resize(10);
+  }
+  return {pair[0], mirrored(pair[1]), false};
+}
+
+int floor_log2(Index n) { return static_cast<int>(std::bit_width(std::size_t(n))) - 1; }
+
 }  // namespace
 
-std::vector<double> scaling_filter(std::string_view name) {
+WaveletFilters wavelet_filters(std::string_view name) {
   if (name == "haar") name = "db1";
+  if (name == "bior4.4" || name == "rbio4.4") return nine_seven(name == "rbio4.4");
   for (int moments = 1; moments <= most_vanishing_moments; ++moments) {
-    if (name == fmt::format("db{}", moments)) return factorise(moments, 0);
+    if (name == fmt::format("db{}", moments)) return orthogonal(moments, 0);
     if (name == fmt::format("sym{}", moments) && moments > 1) {
-      return factorise(moments, symlet_choices[moments]);
+      return orthogonal(moments, symlet_choices[moments]);
     }
   }
-  reject("unknown wavelet '{0}'; the known ones are haar, db1 to db{1} and sym2 to sym{1}", name,
+  reject("unknown wavelet '{0}'; the known ones are haar, db1 to db{1}, sym2 to sym{1}, bior4.4 and rbio4.4", name,
          most_vanishing_moments);
+}
+
+int checked_levels(const Shape& shape, const WaveletFilters& filters, std::optional<int> levels) {
+  require(shape.size() > 1, "a wavelet transform needs an axis longer than 1");
+  Index shortest = shape.size();
+  for (const Index length : shape.lengths()) {
+    if (length > 1) shortest = std::min(shortest, length);
+  }
+  const int most = floor_log2(shortest - 1) + 1;
+  const int count = levels.value_or(std::max(1, floor_log2(shortest / (std::ssize(filters.low) - 1))));
+  require(count >= 1 && count <= most, "levels is {}, but shape {} allows 1 to {}", count, to_string(shape), most);
+  return count;
 }
 
 }  // namespace ellone

@@ -220,7 +220,8 @@ template <class Real>
 void Certificate<Real>::offer_dual(double factor, In y, In g, const Polar& polar) {
   const double y_norm = problem_.math.norm(y);
   // Below this, Aᴴ y may have underflowed to a 0 that it is not.
-  if (!(y_norm > std::sqrt(std::numeric_limits<Real>::min()))) return;
+  if (!(y_norm > std::sqrt(std::numeric_limits<Real>::min()) || polar.linear < 0)) return;
+  if (!std::isfinite(polar.value + polar.linear + polar.quadratic)) return;
   const double y_size = problem_.dual_norm(y, y_norm);
   latest_y_norm_ = factor * y_size;
   const bool is_true = !needs_repair(g, polar, y_norm);

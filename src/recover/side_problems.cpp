@@ -3,30 +3,47 @@
 #include "ellone/operators/basic.hpp"
 #include "recover/methods.hpp"
 #include "solvers/block_primal_dual.hpp"
+#include "solvers/metered.hpp"
 #include "solvers/model_certificate.hpp"
 #include "solvers/recovery_model.hpp"
 
 namespace ellone {
 namespace {
 
-// The x of R(x) = 0 that fits best: 0, or under total variation a constant.
 template <class Real>
-Buffer<Real> flattest_point(const Problem<Real>& problem) {
+void solve_side(const Problem<Real>& side, Certificate<Real>& certificate, Driver& driver) {
+  const Options options;
+  try {
+    solve_by<Real>("auto", {side, certificate, certificate.best_point(), side.b, {}, false, {}, MethodOptions(options)},
+                   certificate, driver);
+  } catch (const Stop& stop) {
+    if (stop.status != Status::precision_limit) throw;
+  }
+}
+
+// The x of R(x) = 0 that fits best, and its residual: 0, or under total variation a constant, or else
+// the answer for a tau of 0. That one's dual is the residual, mended to have no part in the null space.
+template <class Real>
+void fit_without_penalty(const Problem<Real>& problem, Driver& driver, View<Real> x, View<Real> r) {
   const auto& penalty = *problem.analysis;
-  const auto& terms = penalty.terms();
-  const bool is_tv =
-      std::all_of(terms.begin(), terms.end(), [](const auto& term) { return term.is_gradient; });
-  require(
-      penalty.has_definite_norm() || (is_tv && penalty.q() == 0),
-      "lam_ratio needs a penalty with a least lam at which it vanishes, and of a known null space; "
-      "give lam");
-  Buffer<Real> x(problem.n());
+  require(penalty.has_definite_norm() || penalty.q() == 0,
+          "lam_ratio needs a penalty that vanishes at some lam, which a square does not; give lam");
+  const bool is_known = penalty.has_definite_norm() || penalty.is_variation();
   problem.math.zero(x);
-  if (is_tv) ConstantFit<Real>(problem).best(x);
+  if (penalty.is_variation()) ConstantFit<Real>(problem).best(x);
   problem.R.prox(x, 0, x);
-  require(problem.penalty(x) == 0,
-          "lam_ratio needs bounds within which the penalty can vanish; give lam");
-  return x;
+  require(is_known ? problem.penalty(x) == 0 : !problem.R.has_bounds(),
+          "lam_ratio cannot tell where this penalty vanishes within the bounds; give lam");
+  if (is_known) return void(problem.residual(x, r));
+
+  Problem<Real> side = problem;
+  side.form = Form::level;
+  side.parameter = 0;
+  side.tol = std::max(problem.tol * problem.tol, 100 * problem.rounding);
+  Certificate<Real> certificate(side, {}, problem.b_norm);
+  solve_side(side, certificate, driver);
+  problem.math.copy(x, certificate.best_point());
+  problem.math.copy(r, certificate.best_dual());
 }
 
 // The directions in which x can move, as bounds.
@@ -50,10 +67,10 @@ WeightedL1<Real> directions_at(const Problem<Real>& problem, View<const Real> x)
 template <class Real>
 double vanishing_lam(const Problem<Real>& problem, Driver& driver) {
   const auto& math = problem.math;
-  const Buffer<Real> x = flattest_point(problem);
+  Buffer<Real> x(problem.n());
   Buffer<Real> r(problem.m());
   Buffer<Real> g(problem.n());
-  problem.residual(x, r);
+  fit_without_penalty<Real>(problem, driver, x, r);
   problem.adjoint(r, g);
   const AnalysisPenalty<Real> norms = problem.analysis->without_square();
   if (norms.direct() && norms.terms().size() == 1 && !problem.R.has_bounds()) return norms.polar(g);
@@ -71,18 +88,10 @@ double vanishing_lam(const Problem<Real>& problem, Driver& driver) {
   const std::vector<Real> one = {1};
   Spectrum spectrum = {.settled = true, .tight = true};
   const Problem<Real> side = {
-      along_g,  one,  directions,        Form::ball,     0,     problem.tol, 1, problem.rounding,
+      make_operator<Metered<Real>>(along_g, 1, problem.budget, true),  one,  directions,        Form::ball,     0,     problem.tol, 1, problem.rounding,
       spectrum, math, problem.workspace, problem.budget, &norms};
   Certificate<Real> certificate(side, {}, 1);
-  const Options options;
-  try {
-    solve_by<Real>(
-        "auto",
-        {side, certificate, certificate.best_point(), one, {}, false, {}, MethodOptions(options)},
-        certificate, driver);
-  } catch (const Stop& stop) {
-    if (stop.status != Status::precision_limit) throw;
-  }
+  solve_side(side, certificate, driver);
   return length / certificate.lower_bound();
 }
 

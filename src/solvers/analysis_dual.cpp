@@ -1,32 +1,25 @@
 #include "solvers/analysis_dual.hpp"
 
-#include <numbers>
 #include <utility>
 
 #include "ellone/operators/algebra.hpp"
 #include "ellone/operators/basic.hpp"
-#include "ellone/operators/transforms.hpp"
+#include "solvers/diagonal_form.hpp"
 
 namespace ellone {
 namespace {
 
-// The DCT diagonalises Dᴴ D, with eigenvalues that sum 4 sin^2(pi k / 2n) over the axes.
+// The pseudo-inverse of factor Dᴴ D + shift I.
 template <class Real>
-Operator<Real> inverse_laplacian(const Space& space) {
-  std::vector<Real> inverses(space.size());
-  for (Index i = 1; i < space.size(); ++i) {
-    double eigenvalue = 0;
-    Index rest = i;
-    for (Index a = space.shape.rank() - 1; a >= 0; rest /= space.shape[a--]) {
-      const auto share =
-          static_cast<double>(rest % space.shape[a]) / static_cast<double>(space.shape[a]);
-      eigenvalue += std::pow(2 * std::sin(std::numbers::pi * share / 2), 2);
-    }
-    inverses[i] = static_cast<Real>(1 / eigenvalue);
+Operator<Real> inverse_laplacian(const Space& space, bool is_periodic, double factor, double shift) {
+  const auto U = frequency_basis<Real>(space, is_periodic);
+  std::vector<Real> inverses = laplacian_eigenvalues<Real>(space, is_periodic);
+  for (Index j = 0; j < std::ssize(inverses); ++j) {
+    const bool is_imaginary = U.range().is_complex() && j % 2 == 1;
+    const double eigenvalue = factor * inverses[j] + shift;
+    inverses[j] = static_cast<Real>(eigenvalue > 0 && !is_imaginary ? 1 / eigenvalue : 0);
   }
-  const auto C = dct<Real>(space.shape);
-  const auto inverse = adjoint(C) * diagonal<Real>(inverses, space.shape) * C;
-  return space.is_complex() ? on_complex(inverse) : inverse;
+  return adjoint(U) * (diagonal<Real>({inverses, U.range().field}, space.shape) * U);
 }
 
 // Scales down the entries of the sign that outweighs the other.
@@ -38,11 +31,6 @@ void cancel_sum(View<Real> values) {
   for (Real& value : values) {
     if (value != 0) value *= static_cast<Real>(std::min(up, down) / (value > 0 ? up : down));
   }
-}
-
-template <class Term>
-double strength(const Term& term) {
-  return term.weight * term.W_norm;
 }
 
 }  // namespace
@@ -61,29 +49,32 @@ AnalysisDual<Real>::AnalysisDual(const Problem<Real>& problem, Referee<Real>& re
       product_(problem.n()),
       y_step_(problem.m()),
       u_step_(penalty_.size()),
-      g_step_(problem.n()) {
+      g_step_(problem.n()),
+      last_y_(problem.m()),
+      last_g_(problem.n()),
+      last_u_(penalty_.size()) {
   for (const Term& term : penalty_.terms()) {
     if (term.norm->has_zero_weights()) continue;
-    const Term*& kind = term.is_gradient ? gradient_ : frame_;
-    const bool can_mend = term.is_gradient || term.frame_bound > 0;
-    if (can_mend && (!kind || strength(term) > strength(*kind))) kind = &term;
+    if (term.frame_bound == 0 && (!term.is_gradient || gradient_ != nullptr)) continue;
+    menders_.push_back(&term);
+    if (term.is_gradient) gradient_ = &term;
+    frames_ += term.weight * term.weight * term.frame_bound;
   }
-  // A weak term would be pushed far out of its ball.
-  if (frame_ && gradient_)
-    (strength(*frame_) < 0.01 * strength(*gradient_) ? frame_ : gradient_) = nullptr;
   if (gradient_ != nullptr) prepare_gradient();
 }
 
 template <class Real>
 void AnalysisDual<Real>::prepare_gradient() {
   const auto& math = problem_.math;
-  poisson_ = inverse_laplacian<Real>(gradient_->W.domain());
+  poisson_ = inverse_laplacian<Real>(gradient_->W.domain(), gradient_->is_periodic, std::pow(gradient_->weight, 2), frames_);
   Buffer<Real>& constant = direction_;
   Buffer<Real>& best = product_;
   constants_.emplace(problem_).best(best);
   problem_.R.prox(best, 0, best);
-  referee_.offer_point(
-      best, {.penalty = problem_.penalty(best), .residual = problem_.residual(best, y_)});
+  const double residual = problem_.residual(best, y_);
+  referee_.offer_point(best, {.penalty = problem_.penalty(best), .residual = residual});
+  const double allowed = problem_.parameter + 2 * problem_.tol * problem_.b_norm;
+  if (problem_.form == Form::ball && residual > 2 * allowed) return;  // it is far from the answer
   math.zero(u_step_);
   math.copy(constant, best);
   offer(1, y_, 1, u_step_, constant);
@@ -95,7 +86,7 @@ void AnalysisDual<Real>::offer(double y_factor, In y, double u_factor, In u, In 
   math.scale(y_, y_factor, y);
   math.scale(u_, u_factor, u);
   problem_.adjoint(y_, g_);
-  mend_and_offer(x);
+  mend_and_offer(x, leave_to_bounds(x));
 }
 
 template <class Real>
@@ -105,8 +96,65 @@ void AnalysisDual<Real>::offer_at(In y, In g, In u, bool has_direct, In x, doubl
   math.copy(u_, u);
   g.empty() ? problem_.adjoint(y_, g_) : math.copy(g_, g);
   if (penalty_.direct()) choose_direct(has_direct, x, lam);
-  if (penalty_.q() > 0 && offer_with_square(x, lam)) return;
-  mend_and_offer(x);
+  if (penalty_.q() == 0 || !offer_with_square(x, lam)) {
+    const double price = leave_to_bounds(x);
+    if (penalty_.terms().size() > (penalty_.direct() ? 1 : 0) && lam > 0) polish(lam);
+    mend_and_offer(x, price);
+  }
+  const Index calls = problem_.budget.calls();
+  next_offer_ = calls + (calls - offered_at_);
+  next_routine_ = 3 * calls + 20;
+}
+
+template <class Real>
+bool AnalysisDual<Real>::is_due(double slack) {
+  offered_at_ = problem_.budget.calls();
+  is_promising_ = slack <= 0.5 * problem_.tol;
+  return offered_at_ >= (is_promising_ ? next_offer_ : next_routine_);
+}
+
+// A few entries of a mended u lie far outside their balls, and scaling all of y for their sake would
+// spoil the bound. Accelerated alternating projections, on the balls and on the equation, spread them.
+template <class Real>
+void AnalysisDual<Real>::polish(double lam) {
+  const auto& math = problem_.math;
+  if (menders_.empty()) return;
+  const auto extrapolate = [&](View<Real> now, View<Real> last, double momentum) {
+    if (momentum == 0) return math.copy(last, now);
+    math.combine(now, 1 + momentum, now, -momentum, last);
+    math.combine(last, 1 / (1 + momentum), now, momentum / (1 + momentum), last);
+  };
+  double excess = infinity;
+  for (int step = 0; step < 30; ++step) {
+    if (step > 0) {
+      const double momentum = (step - 1.0) / (step + 2);
+      extrapolate(u_, last_u_, momentum);
+      extrapolate(y_, last_y_, momentum);
+      extrapolate(g_, last_g_, momentum);
+      for (const Term& term : penalty_.terms()) {
+        term.norm->project(term.of(In(u_)), lam, term.of(View<Real>(u_)), penalty_.context(term));
+      }
+    }
+    measure_defect();
+    if (!problem_.dantzig) move_y();
+    mend_directly();
+    const double before = std::exchange(excess, penalty_.polar(u_) / lam - 1);
+    const bool hopeless = !is_promising_ || excess > 300 * problem_.tol || (step > 3 && excess > 0.9 * before);
+    if (excess <= 0.4 * problem_.tol || hopeless) break;
+  }
+  problem_.adjoint(y_, g_);
+}
+
+// y takes the part of e that A sees. The bound is smooth in y, so that costs it next to nothing.
+template <class Real>
+void AnalysisDual<Real>::move_y() {
+  const auto& math = problem_.math;
+  const double step = -std::pow(problem_.settled_norm(), -2);
+  problem_.apply(defect_, y_step_);
+  problem_.adjoint(y_step_, g_step_);
+  math.add(y_, step, y_step_);
+  math.add(g_, step, g_step_);
+  math.add(defect_, step, g_step_);
 }
 
 // The direct term takes what it can of g. Under bounds it must be a subgradient at x, or it would
@@ -123,7 +171,7 @@ void AnalysisDual<Real>::choose_direct(bool is_given, In x, double lam) {
   }
   math.zero(part);
   measure_defect();
-  if (&term == frame_ && penalty_.q() == 0 && !problem_.R.has_bounds())
+  if (menders_.size() == penalty_.terms().size() && menders_.size() == 1 && penalty_.q() == 0 && !problem_.R.has_bounds())
     return math.copy(part, defect_);
   for (Index i = 0; i < outward_.size(); ++i) {
     if (x[i] != 0) defect_[i] = std::copysign(std::numeric_limits<Real>::max(), x[i]);
@@ -163,15 +211,17 @@ double AnalysisDual<Real>::leave_to_bounds(In x) {
     if (x[i] == (defect_[i] > 0 ? problem_.R.upper(i) : problem_.R.lower(i)))
       outward_[i] = defect_[i];
   }
-  if (constants_ && constants_->is_blind()) cancel_sum<Real>(outward_);
+  if (constants_ && constants_->is_blind() && frames_ == 0) cancel_sum<Real>(outward_);
   return problem_.math.dot(outward_, x);
 }
 
 template <class Real>
-void AnalysisDual<Real>::mend_and_offer(In x) {
+void AnalysisDual<Real>::mend_and_offer(In x, double price) {
   const auto& math = problem_.math;
-  const double price = leave_to_bounds(x);
+  const double first_norm = math.norm(y_);
   for (int round = 0; round < 6; ++round) {
+    // Where little is left of y, the g that was carried along has lost its digits.
+    if (math.norm(y_) < 0.1 * first_norm) problem_.adjoint(y_, g_);
     const double noise = 8 * problem_.rounding *
                          (penalty_.norm() * math.norm(u_) + problem_.spectrum.norm * math.norm(y_));
     if (measure_defect() <= noise) {
@@ -180,13 +230,7 @@ void AnalysisDual<Real>::mend_and_offer(In x) {
                            .linear = price};
       return referee_.offer_dual(1, y_, g_, polar);
     }
-    if (frame_ != nullptr) {
-      mend_through_frame();
-    } else if (poisson_ && round < 4) {
-      mend_through_gradient();
-    } else {
-      mend_jointly(noise / 4);
-    }
+    !menders_.empty() && (round < 4 || frames_ > 0) ? mend_directly() : mend_jointly(noise / 4);
   }
 }
 
@@ -199,22 +243,21 @@ double AnalysisDual<Real>::measure_defect() {
   return problem_.math.norm(defect_);
 }
 
+// The least change relative to the weights: u_i += w_i^2 W_i d, where the sum of w_i^2 W_iᴴ W_i d is e.
+// The gradient gives no constant, so y first takes that part of e away.
 template <class Real>
-void AnalysisDual<Real>::mend_through_frame() {
-  const auto step = frame_->of(View<Real>(u_step_));
-  frame_->W.apply(defect_, step, problem_.workspace);
-  problem_.math.add(frame_->of(View<Real>(u_)), 1 / frame_->frame_bound, step);
-}
-
-// No u gives a constant, so y first takes that part of e away.
-template <class Real>
-void AnalysisDual<Real>::mend_through_gradient() {
-  const auto& math = problem_.math;
-  constants_->cancel_constant(y_, g_, defect_);
-  const auto step = gradient_->of(View<Real>(u_step_));
-  poisson_->apply(defect_, g_step_, problem_.workspace);
-  gradient_->W.apply(g_step_, step, problem_.workspace);
-  math.add(gradient_->of(View<Real>(u_)), 1, step);
+void AnalysisDual<Real>::mend_directly() {
+  if (gradient_ != nullptr) {
+    constants_->cancel_constant(y_, g_, defect_);
+    poisson_->apply(defect_, g_step_, problem_.workspace);
+  } else {
+    problem_.math.scale(g_step_, 1 / frames_, defect_);
+  }
+  for (const Term* term : menders_) {
+    const auto step = term->of(View<Real>(u_step_));
+    term->W.apply(g_step_, step, problem_.workspace);
+    problem_.math.add(term->of(View<Real>(u_)), term->weight * term->weight, step);
+  }
 }
 
 // The least change: u += K d and y -= s A d, where (Kᴴ K + s Aᴴ A) d = e and s evens out the norms.

@@ -18,7 +18,11 @@ class AnalysisDual {
 
   // Offers a dual point near y_factor * y, given that u_factor * u nearly goes with it.
   void offer(double y_factor, In y, double u_factor, In u, In x);
-  // The same for about that lam, with any penalty and bounds. g is Aᴴ y, or empty. Unless u
+  // Whether offer_at() is worth its cost now. `slack` is lam R(x) - <u, K x>, over the objective: a
+  // part of the gap that is known for free.
+  bool is_due(double slack);
+  bool was_promising() const { return is_promising_; }
+  // The same as offer() for about that lam, with any penalty and bounds. g is Aᴴ y, or empty. Unless u
   // `has_direct`, the direct term's part of it is yet to be chosen.
   void offer_at(In y, In g, In u, bool has_direct, In x, double lam);
 
@@ -28,23 +32,30 @@ class AnalysisDual {
   void prepare_gradient();
   void choose_direct(bool is_given, In x, double lam);
   bool offer_with_square(In x, double lam);
-  void mend_and_offer(In x);
+  void polish(double lam);
+  void move_y();
+  void mend_and_offer(In x, double price);
   double leave_to_bounds(In x);
   double measure_defect();
-  void mend_through_frame();
-  void mend_through_gradient();
+  void mend_directly();
   void mend_jointly(double goal);
 
   const Problem<Real>& problem_;
   Referee<Real>& referee_;
   const AnalysisPenalty<Real>& penalty_;
-  const Term* frame_ = nullptr;
+  std::vector<const Term*> menders_;  // the tight frames, and one gradient
+  double frames_ = 0;  // the sum of their w^2 Wᴴ W, as a multiple of I
   const Term* gradient_ = nullptr;
   std::optional<Operator<Real>> poisson_;  // the pseudo-inverse of the Laplacian
   std::optional<ConstantFit<Real>> constants_;
   Buffer<Real> y_, g_, u_, defect_;
   Buffer<Real> outward_;  // the part of g that the bounds take
   Buffer<Real> direction_, product_, y_step_, u_step_, g_step_;
+  Buffer<Real> last_y_, last_g_, last_u_;
+  bool is_promising_ = false;
+  Index offered_at_ = 0;  // these count calls
+  Index next_offer_ = 0;
+  Index next_routine_ = 40;
 };
 
 }  // namespace ellone

@@ -20,6 +20,8 @@ class Budget {
       : max_calls_(max_calls), max_seconds_(max_seconds), cancel_(std::move(cancel)) {}
 
   Index calls() const { return calls_; }
+  // Without the work that only stood in for calls.
+  Index true_calls() const { return calls_ - stand_ins_; }
   double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
 
   // The first call is always allowed: the starting point may need it to have a residual.
@@ -27,6 +29,11 @@ class Budget {
     if (calls_ > 0 && !closing_) check();
     if (calls_ + reserved_ >= max_calls_) throw Stop{Status::call_limit};
     ++calls_;
+  }
+
+  void spend_stand_in() {
+    spend_call();
+    ++stand_ins_;
   }
 
   // Keeps a call back, which after close() no limit refuses.
@@ -47,6 +54,7 @@ class Budget {
 
   Clock::time_point start_ = Clock::now();
   Index calls_ = 0;
+  Index stand_ins_ = 0;
   Index max_calls_;
   double max_seconds_;
   std::function<bool()> cancel_;

@@ -24,7 +24,7 @@ Status Driver::guard(const std::function<Status()>& solve) {
 void Driver::conclude(Summary& result) {
   result.history = std::move(history_);
   result.iterations = std::ssize(result.history);
-  result.calls = budget_.calls();
+  result.calls = budget_.true_calls();
   result.seconds = budget_.seconds();
   if (!options_.verbose) return;
   log(fmt::format("{}: objective {:.8e}, gap {:.1e}, {} calls, {:.3f} s", to_string(result.status),
@@ -62,7 +62,7 @@ void Driver::report() {
   const Standing standing = reported_.standing();
   Record& record = progress_;
   record = {.iteration = std::ssize(history_) + 1,
-            .calls = budget_.calls(),
+            .calls = budget_.true_calls(),
             .objective = standing.objective,
             .residual_norm = standing.residual_norm,
             .gap = standing.gap,

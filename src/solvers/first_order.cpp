@@ -110,12 +110,19 @@ void FirstOrder<Real>::estimate_L() {
   double distance = std::max(math_.norm(z_.at), z_.smooth.size / slope);
   if (distance == 0) distance = 1;
   composite_.image(gradient_, next_image_bar_);
-  for (double step = 0.1 * distance / slope; step * slope > 1e-30 * distance; step /= 8) {
+  double step = 0.1 * distance / slope;
+  for (int trial = 0; trial < 40; ++trial) {
     math_.combine(next_.image, 1, z_.image, -step, next_image_bar_);
-    if (composite_.smooth(next_.image, next_.slope).value == infinity) continue;
+    if (composite_.smooth(next_.image, next_.slope).value == infinity) {
+      step /= 8;
+      continue;
+    }
     math_.subtract(next_.slope, z_.slope, next_.slope);
-    L = std::max(math_.dot(next_.slope, next_image_bar_) / (step * slope * slope), 1e-3 / step);
-    if (L * step < 10) return;  // otherwise the probe went far past the minimum
+    const double change = math_.dot(next_.slope, next_image_bar_) / (slope * slope);  // step L
+    if (change > 0 || trial == 0) L = std::max(change, 1e-4) / step;
+    // A probe that went far past the minimum, or that saw no curvature, is repeated.
+    if (change < 10 && (change > 1e-4 || step * slope > 1e20 * std::max(distance, 1.0))) return;
+    step *= change < 10 ? 1e3 : 1.0 / 8;
   }
 }
 

@@ -1,6 +1,8 @@
-// What `auto` runs on any problem but a plain l1 norm with a Euclidean fit: the primal-dual method
+// What `auto` runs on any problem but a plain l1 norm with a Euclidean fit. Where no basis makes
+// it diagonal, that is the primal-dual method
 // and, for a Dantzig selector that is a linear program, the simplex method in turns with it.
 #include "solvers/block_primal_dual.hpp"
+#include "solvers/diagonal_admm.hpp"
 #include "solvers/dual_simplex.hpp"
 #include "solvers/named_methods.hpp"
 #include "solvers/recovery_model.hpp"
@@ -69,6 +71,7 @@ class GeneralAuto final : public Solver {
 
 template <class Real>
 std::unique_ptr<Solver> make_general_auto(const Setup<Real>& setup) {
+  if (auto admm = DiagonalAdmm<Real>::make(setup.problem, setup.referee, setup.x)) return admm;
   return std::make_unique<GeneralAuto<Real>>(setup);
 }
 

@@ -30,7 +30,7 @@ Minimization<Real>::Minimization(const Model<Real>& model, ModelCertificate<Real
 template <class Real>
 bool Minimization<Real>::start(In x) {
   Buffer<Real> inside(x.size());
-  prox(x, vanishing_step<Real>, inside);
+  nonsmooth(x) < infinity ? math_.copy(inside, x) : prox(x, vanishing_step<Real>, inside);
   if (!method_.start(inside)) return false;
   certificate_.offer_point(method_.z().at, method_.z().smooth.value, true);
   for (const auto& block : model_.blocks) test_gradient(block);

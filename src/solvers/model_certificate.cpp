@@ -53,9 +53,11 @@ void ModelCertificate<Real>::offer_point(In x, In Kx) {
         value = 0;  // a set that is strict with itself
       distance = math_.distance(w, nearest);
       const auto gauge = block.h->gauge(w, context);
-      const double size = block.offset_norm > 0 ? block.offset_norm : block.norm * math_.norm(x);
+      // One large entry of b, as in a constraint that is meant never to bind, must not hide the rest.
+      const double size = std::min(block.offset_norm > 0 ? block.offset_norm : infinity, block.norm * math_.norm(x));
       const double broken = gauge && *gauge > 1 && *gauge < infinity ? *gauge - 1 : distance / size;
-      if (distance > 0) latest_.violation = std::max(latest_.violation, broken);
+      const double noise = 16 * epsilon<Real> * (gauge ? 0 : std::max(block.offset_norm, block.norm * typical_size_));
+      if (distance > noise) latest_.violation = std::max(latest_.violation, broken);
     }
     latest_.objective += value;
   }
@@ -123,8 +125,9 @@ void ModelCertificate<Real>::offer_dual(In z, In v) {
       continue;
     }
     if (latest_Kx_.empty()) return;
+    const double step = std::max(math_.norm(block.of(latest_Kx_)), block.offset_norm) / math_.norm(own);
     const auto defect = scratch_like(own, context);
-    blocks += nearby_conjugate(block.h, own, block.of(latest_Kx_), math_.norm(own), defect, context)
+    blocks += nearby_conjugate(block.h, own, block.of(latest_Kx_), step, defect, context)
                   .value;
     math_.subtract(block.of(near_z), own, defect);
     moved = true;
@@ -140,6 +143,7 @@ void ModelCertificate<Real>::offer_dual(In z, In v, double blocks) {
   const double size = model_.dual_size(z);
   const double rounded = size * math_.norm(latest_x_);
   if (!std::isfinite(rounded)) throw Stop{Status::precision_limit};
+  if (size > 0 && size < std::sqrt(std::numeric_limits<Real>::min()) / epsilon<Real>) return;  // v may have underflowed
   for (std::size_t i = 0; i < prices_.size(); ++i) prices_[i] = math_.norm(model_.blocks[i].of(z));
 
   // By convexity h*(s z) is at most s h*(z) + (1 - s) h*(0).
@@ -155,13 +159,21 @@ void ModelCertificate<Real>::offer_dual(In z, In v, double blocks) {
 
   if (bound_ == -infinity) math_.copy(best_z_, z);  // as an estimate
   const auto defect = scratch_like(v, model_.context());
-  const Nearby near = nearby_conjugate(model_.f, v, latest_x_, size, defect, model_.context());
+  const auto conjugate_at = [&](double reach) {
+    return nearby_conjugate(model_.f, v, latest_x_, reach / size, defect, model_.context());
+  };
+  const double length = math_.norm(latest_x_);
+  const double reach = std::max(length, std::abs(blocks) / size);
+  const Nearby near = conjugate_at(reach);
   const double nearly = -near.value - near.charge - blocks;
-  if (is_rounding(defect, 32 * epsilon<Real> * size)) {
+  const double defect_norm = math_.norm(defect);
+  // A short step can be lost in the rounding of the prox, so a far longer one must agree.
+  const double noise = 64 * epsilon<Real> * size;
+  if (is_rounding(defect, noise) && (conjugate_at(reach / std::sqrt(epsilon<Real>)), is_rounding(defect, noise))) {
     offer_bound(nearly, std::abs(near.value) + std::abs(blocks) + rounded, z);
   }
 
-  const double doubt = math_.norm(defect) * math_.norm(latest_x_) +
+  const double doubt = defect_norm * length +
                        std::abs(latest_.objective - nearly) + gain(latest_);
   const double scale =
       std::max(std::abs(latest_.objective), tol_ * std::abs(first_objective_ - latest_.objective));
@@ -220,19 +232,18 @@ double ModelCertificate<Real>::domain_scale(In v) const {
 }
 
 // The prox p of t f at x + t v has the subgradient v - e, with e = (p - x) / t, so the conjugate
-// there is <v - e, p> - f(p). `size` is what the rounding errors of v go with.
+// there is <v - e, p> - f(p). 
 template <class Real>
-auto ModelCertificate<Real>::nearby_conjugate(const Function<Real>& f, In v, In x, double size,
+auto ModelCertificate<Real>::nearby_conjugate(const Function<Real>& f, In v, In x, double t,
                                               View<Real> defect, Context context) -> Nearby {
-  const double length = math_.norm(x);
-  const double t = size > 0 ? (length > 0 ? length : 1) / size : 1 / vanishing_step<Real>;
+  t = t > 0 ? std::min(t, 1 / vanishing_step<Real>) : 1;
   const auto p = scratch_like(x, context);
   math_.combine(defect, 1, x, t, v);
   f->prox(defect, t, p, context);
   math_.subtract(defect, p, x);
   math_.scale(defect, 1 / t, defect);
-  const double change = math_.dot(defect, p);
-  return {.value = math_.dot(v, p) - change - f->value(p, context), .charge = std::abs(change)};
+  return {.value = math_.dot(v, p) - math_.dot(defect, p) - f->value(p, context),
+          .charge = std::abs(math_.dot(defect, x))};
 }
 
 // For K as a whole, and for each short column.
@@ -264,9 +275,7 @@ template <class Real>
 double ModelCertificate<Real>::gap(const Score& score) const {
   const double difference = score.objective - bound_;
   if (difference <= 0) return 0;
-  const double vanishing =
-      std::max(16 * epsilon<double>, std::pow(16 * epsilon<Real>, 2)) * origin_;
-  if (bound_ <= 0 && std::max(difference, -bound_) <= std::max(vanishing, 4 * slack_)) return 0;
+  if (bound_ <= 0 && difference <= std::pow(64 * epsilon<Real>, 2) * origin_) return 0;
   return difference < infinity ? difference / std::abs(score.objective) : infinity;
 }
 

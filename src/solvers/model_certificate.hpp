@@ -27,6 +27,8 @@ class ModelCertificate final : public ModelReferee<Real>, public Monitor {
   // The objective at the origin, against which an optimum of 0 is measured.
   void set_origin(double objective) { origin_ = objective < infinity ? std::abs(objective) : 0; }
 
+  // The size of an x that is not near 0, at whose rounding level a constraint holds for any x.
+  void set_typical_size(double size) { typical_size_ = size; }
   // Lets review() be content with a feasible point of so small an objective.
   void settle_for(double objective) { sufficient_ = objective; }
 
@@ -67,7 +69,7 @@ class ModelCertificate final : public ModelReferee<Real>, public Monitor {
   };
 
   void judge(In x);
-  Nearby nearby_conjugate(const Function<Real>& f, In v, In x, double size, View<Real> defect,
+  Nearby nearby_conjugate(const Function<Real>& f, In v, In x, double t, View<Real> defect,
                           Context context);
   bool is_rounding(In defect, double noise);
   double block_conjugates(In z, double scale);
@@ -89,6 +91,7 @@ class ModelCertificate final : public ModelReferee<Real>, public Monitor {
   double bound_ = -infinity;
   double slack_ = 0;  // what was taken off it for rounding
   double origin_ = 0;
+  double typical_size_ = 0;
   double sufficient_ = -infinity;
   double first_objective_ = infinity;
   double least_feasible_ = infinity;

@@ -68,7 +68,7 @@ class LevelSet final : public ConvexFunction<Real> {
   using In = View<const Real>;
 
   LevelSet(Function<Real> g, double level)
-      : ConvexFunction<Real>("the level set", prox_alone), g_(std::move(g)), level_(level) {}
+      : ConvexFunction<Real>("tau and this penalty", prox_alone), g_(std::move(g)), level_(level) {}
 
   double value(In /*x*/, Context /*context*/) const override { return 0; }
 

@@ -97,12 +97,13 @@ double RecoveryModel<Real>::penalty(In x, In Kx) const {
     const bool is_direct = &term == analysis->direct();
     sum += analysis->value(term, is_stacked_ ? term.of(Kx) : is_direct ? x : (block++)->of(Kx));
   }
-  return sum;
+  return analysis->unless_rounding(sum, x);
 }
 
 template <class Real>
 void RecoveryModel<Real>::offer_point(In x, In Kx) {
   x_ = x;
+  Kx_ = Kx;
   Score score = {.penalty = penalty(x, Kx), .carried = exact_fit_ != nullptr};
   if (exact_fit_) {
     score.residual = exact_fit_->residual();
@@ -111,20 +112,46 @@ void RecoveryModel<Real>::offer_point(In x, In Kx) {
     problem_.math.subtract(r, problem_.b, model_.blocks.back().of(Kx));
     score.residual = problem_.residual_norm(r);
   }
-  referee_.offer_point(x, score);
+  referee_.offer_point(x, score_ = score);
 }
 
 // y is the fit's dual variable, negated.
 template <class Real>
 void RecoveryModel<Real>::offer_dual(In z, In v) {
+  if (!dual_ || dual_->is_due(slack(z))) pass_on(z, v);
+}
+
+template <class Real>
+void RecoveryModel<Real>::offer_last_dual(In z, In v) {
+  if (dual_) dual_->is_due(0);
+  pass_on(z, v);
+}
+
+template <class Real>
+double RecoveryModel<Real>::lam() const {
+  return level_ ? level_->multiplier() : problem_.lam();
+}
+
+template <class Real>
+double RecoveryModel<Real>::slack(In z) const {
+  const Index size = model_.size() - (exact_fit_ ? 0 : problem_.m());
+  if (size == 0) return 0;
+  const auto* direct = problem_.analysis->direct();
+  const double in_blocks = score_.penalty - (direct && !is_stacked_ ? problem_.analysis->value(*direct, x_) : 0);
+  const double fit = problem_.form == Form::ball ? 0 : score_.residual * score_.residual / 2;
+  const double objective = fit + (level_ ? 0 : lam() * score_.penalty);
+  return (lam() * in_blocks - problem_.math.dot(z.part(0, size), Kx_.part(0, size))) / objective;
+}
+
+// y is the fit's dual variable, negated.
+template <class Real>
+void RecoveryModel<Real>::pass_on(In z, In v) {
   const auto& math = problem_.math;
   const auto y = problem_.workspace.template borrow<Real>(problem_.m());
   exact_fit_ ? math.copy(y, exact_fit_->dual()) : math.scale(y, -1, model_.blocks.back().of(z));
   const auto* analysis = problem_.analysis;
   if (!analysis) return referee_.offer_dual(1, y, v, x_);
 
-  const Index calls = problem_.budget.calls();
-  if (calls < next_dual_) return;
   const auto u = problem_.workspace.template borrow<Real>(analysis->size());
   auto block = model_.blocks.begin();
   for (const auto& term : analysis->terms()) {
@@ -132,9 +159,7 @@ void RecoveryModel<Real>::offer_dual(In z, In v) {
     math.copy(term.of(View<Real>(u)), is_stacked_ ? term.of(z) : (block++)->of(z));
   }
   const bool is_alone = model_.blocks.size() == 1 && !exact_fit_;
-  dual_->offer_at(y, is_alone ? v : In(), u, is_stacked_, x_,
-                  level_ ? level_->multiplier() : problem_.lam());
-  next_dual_ = problem_.budget.calls() + 4 * (problem_.budget.calls() - calls);
+  dual_->offer_at(y, is_alone ? v : In(), u, is_stacked_, x_, lam());
 }
 
 template class RecoveryModel<float>;

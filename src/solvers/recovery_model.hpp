@@ -30,15 +30,15 @@ class RecoveryModel final : public ModelReferee<Real> {
 
   void offer_point(In x, In Kx) override;
   void offer_dual(In z, In v) override;
-  void offer_last_dual(In z, In v) override {
-    next_dual_ = 0;
-    offer_dual(z, v);
-  }
+  void offer_last_dual(In z, In v) override;
 
  private:
   void add_penalty();
   Function<Real> as_objective(const Function<Real>& penalty);
   double penalty(In x, In Kx) const;
+  double lam() const;
+  double slack(In z) const;
+  void pass_on(In z, In v);
 
   const Problem<Real>& problem_;
   Referee<Real>& referee_;
@@ -48,8 +48,8 @@ class RecoveryModel final : public ModelReferee<Real> {
   bool is_stacked_ = false;  // the whole penalty is one block
   std::optional<AnalysisDual<Real>> dual_;
   double steepness_ = 0;
-  In x_;
-  Index next_dual_ = 0;
+  In x_, Kx_;  // last offered
+  Score score_;
 };
 
 // The set that A x must lie in, or the function of A x that the objective has.

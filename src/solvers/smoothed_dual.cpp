@@ -32,6 +32,8 @@ SmoothedDual<Real>::SmoothedDual(const Model<Real>& model, ModelReferee<Real>& r
   if (mu_ == 0) mu_ = 1;
   first_mu_ = mu_;
   for (const auto& block : model.blocks) {
+    require(block.h->abilities().conjugate || options.word("restart", "") != "function",
+            "restart = function needs the dual objective, which is not known with {}; use gradient", block.h->name());
     scales_.push_back(1 / block.norm);
     math_.scale(block.of(Kx_), block.norm, block.of(balanced_z_));
   }

@@ -7,6 +7,25 @@
 namespace ellone {
 namespace {
 
+// The prox of 0 at ever longer steps, once it has come to rest or has halved the value; 0 if it
+// does neither, as for a linear function or a set that holds 0.
+template <class Real>
+void find_aim(const Function<Real>& f, View<Real> aim, Context context) {
+  const auto math = math_of<Real>(context);
+  const auto origin = scratch_like<Real>(aim, context);
+  math.zero(origin);
+  const double first = f->value(origin, context);
+  double length = 0;
+  for (int exponent = -24; exponent <= 24; exponent += 3) {
+    f->prox(origin, std::pow(10.0, exponent), aim, context);
+    const double value = f->value(aim, context);
+    const double before = std::exchange(length, math.norm(aim));
+    const bool has_fallen = first == infinity || value < first - 1e-5 * std::abs(first);
+    if (has_fallen && (length < 2 * before || (first < infinity && std::abs(value) < first / 2))) return;
+  }
+  math.zero(aim);
+}
+
 template <class Real>
 class Conic final : public Solver {
  public:
@@ -20,7 +39,7 @@ class Conic final : public Solver {
         z_(import_start<Real>(options.warm_start.dual, {{model_.size()}}, -1, "warm_start's dual")),
         solver_(
             model_, certificate_, options_, user.variant(),
-            {.x = user.start(), .z = z_, .steepness = model_.steepness(typical_x(constraints))}) {}
+            {.x = user.start(), .z = z_, .steepness = steepness(constraints)}) {}
 
   Status solve() {
     Driver& driver = user_.driver();
@@ -44,26 +63,29 @@ class Conic final : public Solver {
   }
 
  private:
-  // The sum of the steps of steepest descent toward each block's offset, or toward its set.
-  Buffer<Real> typical_x(const std::vector<Constraint<Real>>& constraints) const {
-    Buffer<Real> origin(model_.size());
+  // The sum of where f pulls 0 and of the steps of steepest descent toward where each block does.
+  double steepness(const std::vector<Constraint<Real>>& constraints) {
     Buffer<Real> aim(model_.size());
     Buffer<Real> x(model_.n());
-    math_.zero(origin);
+    Buffer<Real> own(model_.n());
     for (std::size_t i = 0; i < constraints.size(); ++i) {
       const auto& block = model_.blocks[i];
       const Context context = model_.context(block);
       if (block.offset_norm > 0) {
-        Constant<Real>(constraints[i].b, "b").add(block.of(aim), block.of(origin), -1, context);
+        math_.zero(block.of(aim));
+        Constant<Real>(constraints[i].b, "b").add(block.of(aim), block.of(aim), -1, context);
       } else {
-        block.h->prox(block.of(origin), vanishing_step<Real>, block.of(aim), context);
+        find_aim(block.h, block.of(aim), context);
       }
       math_.scale(block.of(aim), std::pow(block.norm, -2), block.of(aim));
     }
     model_.adjoint(1, aim, x);
+    find_aim<Real>(model_.f, own, model_.context());
+    math_.add(x, 1, own);
+    certificate_.set_typical_size(math_.norm(x));
     if (math_.norm(x) == 0) math_.copy(x, user_.start());
     if (math_.norm(x) == 0) Random(0).fill_direction<Real>(x);
-    return x;
+    return model_.steepness(x);
   }
 
   bool is_refuted() {

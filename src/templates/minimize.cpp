@@ -40,14 +40,20 @@ Result<Real> minimize(const Function<Real>& smooth, const Affine<Real>& map,
     Minimization<Real> solver(model, certificate, settings,
                               own.number("xtol", own.as_paper() ? 1e-8 : 0));
     const bool warm = !options.warm_start.x.empty();
-    if (solver.start(std::vector<Real>(model.n()))) {
+    const std::vector<Real> origin(model.n());
+    if (solver.start(origin)) {
       certificate.set_origin(certificate.standing().objective);
     } else if (!warm) {
       require(start_in_domain(solver, model.space),
               "{} is not finite at 0, nor at a vector of ones; give a warm_start within its domain",
               smooth->name());
     }
-    if (warm) require(solver.start(user.start()), "{} is not finite at warm_start", smooth->name());
+    if (warm) {
+      const double cold = certificate.standing().objective;
+      require(solver.start(user.start()), "{} is not finite at warm_start", smooth->name());
+      // From far away, a method of gradients takes long to come back.
+      if (certificate.standing().objective > cold && !own.as_paper()) solver.start(origin);
+    }
     solver.set_L(own.number("L", 0));
     if (!own.as_paper()) return user.status_after(user.driver().run(solver, certificate));
     const Outcome outcome = user.driver().run_unjudged(solver);

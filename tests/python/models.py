@@ -17,6 +17,8 @@ def differences(x):
 
 
 D = np.stack([differences(e.reshape(SHAPE)).ravel() for e in np.eye(N)], axis=1)
+PERIODIC = matrix_of(el.ops.gradient(SHAPE, periodic=True))
+UNDECIMATED = el.ops.undecimated_wavelet(SHAPE, "haar", 1)
 WAVELET = el.ops.wavelet(SHAPE, "db2", 1)
 FRAME = normal(np.random.default_rng(1), (70, N))
 COARSE_FREE = np.ones(SHAPE)
@@ -25,7 +27,7 @@ GROUPS = np.arange(N).reshape(SHAPE) % 11
 FIRST_FREE = np.arange(11) / 5
 
 
-def isotropic(x):
+def isotropic(x, D=D):
     return cp.sum(cp.norm(cp.vstack([D[:N] @ x, D[N:] @ x]), axis=0))
 
 
@@ -50,6 +52,8 @@ PENALTIES = {
     "l1": (el.L1(), cp.norm1),
     "tv": (el.TV(), isotropic),
     "anisotropic": (el.TV(isotropic=False), lambda x: cp.norm1(D @ x)),
+    "periodic": (el.TV(periodic=True), lambda x: isotropic(x, PERIODIC)),
+    "undecimated": (el.L1(transform=UNDECIMATED), lambda x: cp.norm1(matrix_of(UNDECIMATED) @ x)),
     "wavelet": (el.L1(transform=WAVELET), wavelet),
     "free coarse scale": (el.L1(COARSE_FREE, WAVELET), lambda x: wavelet(x, COARSE_FREE)),
     "matrix": (el.L1(transform=FRAME), lambda x: cp.norm1(FRAME @ x)),

@@ -1,10 +1,16 @@
 """Problems on which a careless certificate would say `optimal` or `infeasible` wrongly."""
 
+import warnings
+
+import cvxpy as cp
 import numpy as np
 import pytest
 from samples import normal, optimum, small_problem
 
+from twins import solve
+
 import ellone as el
+from ellone import functions as fn
 
 pytestmark = pytest.mark.filterwarnings("ignore::ellone.ConvergenceWarning")
 A = normal(np.random.default_rng(0), (40, 100))
@@ -108,3 +114,61 @@ def test_overflow_proves_nothing():
 def test_a_far_bound_on_a_free_entry_costs_no_proof():
     penalty = el.L1(np.append(0, np.ones(99)))
     assert el.recover(A, B, penalty, eps=0.1, bounds=(-1e20, 1e20)).status == "optimal"
+
+
+def quietly(solver, *arguments, **keywords):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return solver(*arguments, **keywords)
+
+
+def assert_honest(result, best):
+    assert result.lower_bound <= best + 1e-6 * abs(best)
+    assert result.status != "optimal" or result.objective == pytest.approx(best, rel=2e-4)
+
+
+@pytest.mark.parametrize("seed", [0, 8, 10])
+def test_a_step_lost_in_a_shift_is_no_proof(seed):
+    rng = np.random.default_rng(seed)
+    A, c, d = (rng.standard_normal(shape) for shape in ((12, 2), 2, 12))
+    y, x = np.sign(rng.standard_normal(12)), cp.Variable(2)
+    best = solve(0.1 * cp.norm1(x - c) + 10 * cp.sum(cp.pos(1 - cp.multiply(y, A @ x - d))))
+    result = el.conic(0.1 * fn.l1().shift(c), [(A, None, 10 * fn.hinge(y).shift(d))])
+    assert result.status == "optimal"
+    assert_honest(result, best)
+
+
+@pytest.mark.parametrize("seed", range(10, 20))
+def test_the_origin_alone_is_feasible(seed):
+    rng = np.random.default_rng(seed)
+    A, c = rng.standard_normal((12, 5)), rng.standard_normal(5)
+    result = el.conic(fn.squared_l2().shift(c), [(A, None, fn.zero())])
+    assert result.status == "optimal"
+    assert_honest(result, c @ c / 2)
+
+
+def test_a_square_under_tau():
+    rng = np.random.default_rng(1)
+    A, b, x = rng.standard_normal((1, 2)), 10 * rng.standard_normal(1), cp.Variable(2)
+    best = solve(cp.sum_squares(A @ x - b) / 2, [cp.sum_squares(x) / 2 + 30 * cp.tv(x) <= 0.05])
+    assert_honest(el.recover(A, b, el.SquaredL2() + 30 * el.TV(), tau=0.05), best)
+
+
+def test_a_large_offset_does_not_make_the_optimum_zero():
+    rng = np.random.default_rng(0)
+    A, d = rng.standard_normal((30, 10)), rng.standard_normal(30)
+    result = quietly(el.minimize, fn.squared_l2(), A, b=-(1e8 * A.sum(axis=1) + d))
+    assert_honest(result, np.linalg.lstsq(A, d)[1][0] / 2)
+
+
+@pytest.mark.parametrize(("dtype", "short"), [(np.float32, 1e-4), (np.float32, 1e-8), (float, 1e-16)])
+def test_short_columns_in_a_conic_model(dtype, short):
+    c, A, b = (np.array(v, dtype) for v in ([1, -short], np.diag([1, -short]), [-2, 1]))
+    assert_honest(quietly(el.conic, fn.linear(c) + fn.nonnegative(), [(A, b, fn.nonnegative())], max_calls=20000), 1)
+    assert_honest(quietly(el.conic, fn.l1(), [(A, -1, fn.zero())], max_calls=20000), 1 + 1 / short)
+
+
+def test_one_loose_row_hides_no_other():
+    A = [[1.0, 0], [-1, 0], [0, -1]]
+    assert quietly(el.conic, fn.l1(), [(A, [-1, 0, 1e5], fn.nonnegative())]).status == "infeasible"
+    assert_honest(el.conic(fn.l1(), [(A, [-1, 2, 1e5], fn.nonnegative())]), 1)

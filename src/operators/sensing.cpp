@@ -1,0 +1,160 @@
+#include "ellone/operators/sensing.hpp"
+
+#include <numeric>
+
+#include "core/random.hpp"
+#include "ellone/operators/basic.hpp"
+#include "ellone/operators/matrix_view.hpp"
+#include "ellone/operators/transforms.hpp"
+#include "operators/data.hpp"
+#include "operators/rewrites.hpp"
+
+namespace ellone {
+namespace {
+
+// Keeps these draws unrelated to those of the test problems.
+constexpr std::uint64_t seed_offset = 0x632be59bd9b4e019;
+
+// The least length from n on that FFTs are fast at.
+Index smooth_length(Index n) {
+  for (;; ++n) {
+    Index rest = n;
+    for (const Index prime : {2, 3, 5}) {
+      while (rest % prime == 0) rest /= prime;
+    }
+    if (rest == 1) return n;
+  }
+}
+
+// Where each entry of an array lands in a periodic one, with its centre or its corner at the origin.
+std::vector<Index> places(const Shape& shape, const Shape& period, bool centred) {
+  std::vector<Index> flat(shape.size());
+  for (Index i = 0; i < shape.size(); ++i) {
+    Index rest = i;
+    Index stride = 1;
+    for (Index a = shape.rank() - 1; a >= 0; stride *= period[a], rest /= shape[a--]) {
+      const Index position = (rest % shape[a] - (centred ? shape[a] / 2 : 0)) % period[a];
+      flat[i] += (position < 0 ? position + period[a] : position) * stride;
+    }
+  }
+  return flat;
+}
+
+// Fᴴ diag(response) F, where F pads and transforms.
+template <class Real>
+class Convolution final : public LinearMap<Real>, public Rewrites<Real> {
+ public:
+  Convolution(const Operator<Real>& F, const Operator<Real>& response, Field field)
+      : LinearMap<Real>({F.domain().shape, field}, {F.domain().shape, field},
+                        {.norm_bound = response.structure().norm_bound, .opaque = false}),
+        complex_F_(F),
+        F_(field == Field::real ? on_real(F) : F),
+        response_(response),
+        product_(adjoint(F_) * (response * F_)) {}
+
+  void forward(View<const Real> x, View<Real> y, Workspace& workspace) const override {
+    product_.apply(x, y, workspace);
+  }
+  void backward(View<const Real> y, View<Real> x, Workspace& workspace) const override {
+    product_.adjoint(y, x, workspace);
+  }
+  std::optional<Operator<Real>> complex_form() const override {
+    return make_operator<Convolution>(complex_F_, response_, Field::complex);
+  }
+
+ private:
+  Operator<Real> complex_F_, F_, response_, product_;
+};
+
+}  // namespace
+
+template <class Real>
+Operator<Real> convolution(const Shape& shape, Data<Real> kernel, const Shape& kernel_shape, Boundary boundary) {
+  require(kernel_shape.rank() == shape.rank(), "kernel has shape {}, but needs as many axes as x, of shape {}",
+          to_string(kernel_shape), to_string(shape));
+  require(kernel.size() == kernel_shape.size(), "kernel has {} entries, which do not fill shape {}",
+          kernel.size(), to_string(kernel_shape));
+  require_finite(kernel, "kernel");
+  std::vector<Index> lengths = shape.lengths();
+  for (Index a = 0; a < shape.rank() && boundary == Boundary::zero; ++a) {
+    lengths[a] = smooth_length(shape[a] + kernel_shape[a] / 2);
+  }
+  const Shape period = lengths;
+
+  std::vector<double> wrapped(2 * period.size());
+  const auto where = places(kernel_shape, period, true);
+  const Index parts = width(kernel.field);
+  for (Index j = 0; j < kernel.reals.size(); ++j) {
+    wrapped[2 * where[j / parts] + j % parts] += kernel.reals[j] * std::sqrt(period.size());
+  }
+  std::vector<double> transformed(wrapped.size());
+  dft<double>(period).apply(wrapped, transformed);
+  const std::vector<Real> response(transformed.begin(), transformed.end());
+
+  auto F = dft<Real>(period);
+  if (period != shape) {
+    F = F * (adjoint(select(identity<Real>(period), places(shape, period, false))) * identity<Real>(shape));
+  }
+  return make_operator<Convolution<Real>>(F, diagonal<Real>({response, Field::complex}, period), kernel.field);
+}
+
+template <class Real>
+Operator<Real> block_mixing(Index n, Index rows, Index columns, std::uint64_t seed) {
+  require(n > 0 && rows > 0 && columns > 0, "n, rows and columns must be positive, but are {}, {} and {}", n, rows, columns);
+  struct Stored {
+    std::vector<Index> starts = {0};
+    std::vector<Index> indices;
+    std::vector<Real> signs;
+  };
+  const auto stored = std::make_shared<Stored>();
+  stored->indices.reserve(Shape(n, rows).size());
+  Random random(seed + seed_offset);
+  for (Index first = 0; first < n; first += columns) {
+    for (Index row = 0; row < rows; ++row) {
+      for (Index j = first; j < first + std::min(columns, n - first); ++j) {
+        stored->indices.push_back(j);
+        stored->signs.push_back(static_cast<Real>(random.sign()));
+      }
+      stored->starts.push_back(std::ssize(stored->indices));
+    }
+  }
+  return sparse_view<Real, Index>(std::ssize(stored->starts) - 1, n, Order::row_major, stored->starts,
+                                  stored->indices, stored->signs, stored);
+}
+
+template <class Real>
+Operator<Real> permuted_hadamard(Index n, std::uint64_t seed) {
+  const auto H = hadamard<Real>({n});
+  std::vector<Index> order(n);
+  std::iota(order.begin(), order.end(), 0);
+  Random random(seed + seed_offset);
+  for (Index i = n - 1; i > 0; --i) std::swap(order[i], order[random.below(i + 1)]);
+  return H * select(identity<Real>({n}), order);
+}
+
+template <class Real>
+Operator<Real> multicoil(const Shape& shape, Data<Real> maps, const std::vector<Index>& rows) {
+  const Index coils = maps.size() / shape.size();
+  require(coils > 0 && maps.size() == coils * shape.size(), "maps has {} entries, which are no whole number of arrays of shape {}",
+          maps.size(), to_string(shape));
+  require_finite(maps, "maps");
+  const auto F = select(dft<Real>(shape), rows);
+  std::vector<Operator<Real>> blocks;
+  std::vector<Real> map(2 * shape.size());
+  const Index length = maps.reals.size() / coils;
+  for (Index coil = 0; coil < coils; ++coil) {
+    import_values<Real, Real>(maps.reals.part(coil * length, length), maps.field, F.domain(), 1, map);
+    blocks.push_back(F * diagonal<Real>({map, Field::complex}, shape));
+  }
+  return identity<Real>({coils, std::ssize(rows)}) * vstack(blocks);
+}
+
+#define ELLONE_INSTANTIATE(Real)                                                         \
+  template Operator<Real> convolution(const Shape&, Data<Real>, const Shape&, Boundary); \
+  template Operator<Real> block_mixing(Index, Index, Index, std::uint64_t);              \
+  template Operator<Real> permuted_hadamard(Index, std::uint64_t);                       \
+  template Operator<Real> multicoil(const Shape&, Data<Real>, const std::vector<Index>&)
+ELLONE_INSTANTIATE(float);
+ELLONE_INSTANTIATE(double);
+
+}  // namespace ellone
