@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "ellone/io/table.hpp"
 #include "ellone/recover/parameters.hpp"
 
 namespace ellone::cli {
@@ -66,6 +67,41 @@ struct GenerateRequest {
   std::string folder;
 };
 
+struct ImageRequest {
+  std::string task;
+  std::string input;
+  std::string output;
+  std::string mask;
+  bool invert_mask = false;
+  std::string kernel;
+  std::string boundary = "unknown";
+  std::string maps;
+  bool channels = false;
+  std::string penalty = "tv";
+  bool periodic = false;
+  std::string wavelet = "haar";
+  double wavelet_weight = 0;
+  std::vector<std::string> bounds;
+  bool json = false;
+  Fit fit;
+  Options options;
+
+  bool has_fit() const { return fit.kind != Fit::Kind::exact; }
+};
+
+struct CompleteRequest {
+  std::string input;
+  std::string output;
+  std::string predict;
+  std::string factors;
+  TableLayout layout;
+  bool json = false;
+  Fit fit;
+  Options options;
+};
+
+int image(const ImageRequest& request);
+int complete(const CompleteRequest& request);
 int generate(const GenerateRequest& request);
 int solve(const SolveRequest& request);
 int demo(const DemoRequest& request);

@@ -88,6 +88,14 @@ void add_fits(CLI::App& command, Fit& fit) {
   }
 }
 
+void add_bounds(CLI::App& command, std::vector<std::string>& bounds) {
+  command.add_option("--bounds", bounds, "LOWER UPPER: numbers, files, or none")
+      ->expected(2)
+      ->allow_extra_args(false)
+      ->delimiter(',')
+      ->group("Problem");
+}
+
 CLI::App* add_solve(CLI::App& app, SolveRequest& request) {
   CLI::App* command = app.add_subcommand("solve", "Recover a sparse x from .npy files");
   command->footer(
@@ -143,10 +151,7 @@ CLI::App* add_solve(CLI::App& app, SolveRequest& request) {
       ->group("Problem");
   file("--data", request.data, "The measurements b", "Problem")->required();
   file("--weights", request.weights, "A weight for each term of the l1 norm", "Problem");
-  command->add_option("--bounds", request.bounds, "LOWER UPPER: numbers, files, or none")
-      ->expected(2)
-      ->delimiter(',')
-      ->group("Problem");
+  add_bounds(*command, request.bounds);
   file("--warm-start", request.warm_start, "An x to start from", "Problem");
   add_fits(*command, request.fit);
   add_options(*command, request.options);
@@ -200,6 +205,113 @@ CLI::App* add_generate(CLI::App& app, GenerateRequest& request) {
   return command;
 }
 
+CLI::App* add_image_task(CLI::App& image, ImageRequest& request, const char* name, const char* help,
+                         const char* example) {
+  CLI::App* task = image.add_subcommand(name, help);
+  task->footer(fmt::format("Example:\n  ellone image {} {}", name, example));
+  task->callback([&request, name] { request.task = name; });
+  task->add_option("input", request.input, "A .png, .tif, .npy or .cfl file")
+      ->type_name("FILE")
+      ->required();
+  task->add_option("-o,--output", request.output,
+                   "Where to write the image, in any of those formats")
+      ->type_name("FILE")
+      ->required();
+  task->add_flag("--json", request.json, "Print the result as JSON");
+  task->add_option("--penalty", request.penalty,
+                   "R(x); wavelet is the l1 norm of an undecimated transform")
+      ->check(CLI::IsMember({"tv", "anisotropic-tv", "wavelet"}))
+      ->capture_default_str()
+      ->group("Problem");
+  task->add_flag("--periodic", request.periodic,
+                 "Let the total variation wrap around, as BART's does")
+      ->group("Problem");
+  task->add_option("--wavelet", request.wavelet, "The wavelet")
+      ->type_name("NAME")
+      ->capture_default_str()
+      ->group("Problem");
+  task->add_option("--wavelet-weight", request.wavelet_weight,
+                   "Add this multiple of the wavelet norm to the total variation")
+      ->type_name("NUMBER")
+      ->group("Problem");
+  add_bounds(*task, request.bounds);
+  add_fits(*task, request.fit);
+  add_options(*task, request.options);
+  return task;
+}
+
+CLI::App* add_image(CLI::App& app, ImageRequest& request) {
+  CLI::App* image = app.add_subcommand(
+      "image", "Denoise, inpaint or deblur an image, or reconstruct one from k-space");
+  image->require_subcommand(1);
+  image->footer("Example:\n  ellone image denoise noisy.png -o clean.png");
+  CLI::App* denoise = add_image_task(*image, request, "denoise",
+                                     "Take noise away; without a fit, its level is estimated",
+                                     "noisy.png -o clean.png");
+  CLI::App* inpaint = add_image_task(*image, request, "inpaint",
+                                     "Fill in the pixels that a mask or NaN marks as missing",
+                                     "torn.png --mask known.png -o whole.png");
+  CLI::App* deblur = add_image_task(*image, request, "deblur",
+                                    "Undo a known blur; without a fit, the noise is estimated",
+                                    "blurred.tif --kernel psf.npy -o sharp.tif");
+  CLI::App* mri =
+      add_image_task(*image, request, "mri", "Reconstruct from centred Cartesian k-space",
+                     "kspace.cfl --maps maps.cfl --lam 0.01 -o image.cfl");
+  for (CLI::App* task : {denoise, inpaint, deblur}) {
+    task->add_flag("--channels", request.channels,
+                   "The last axis of the array is colour, not space")
+        ->group("Problem");
+  }
+  for (CLI::App* task : {inpaint, mri}) {
+    auto* mask = task->add_option("--mask", request.mask, "Not 0 where the data are known")
+                     ->type_name("FILE")
+                     ->group("Problem");
+    task->add_flag("--invert-mask", request.invert_mask, "The mask marks what is missing instead")
+        ->needs(mask)
+        ->group("Problem");
+  }
+  deblur->add_option("--kernel", request.kernel, "The blur; a picture is scaled to sum to 1")
+      ->type_name("FILE")
+      ->required()
+      ->group("Problem");
+  deblur->add_option("--boundary", request.boundary, "What lay beyond the edges")
+      ->check(CLI::IsMember({"unknown", "circular", "zero"}))
+      ->capture_default_str()
+      ->group("Problem");
+  mri->add_option("--maps", request.maps, "The coils' sensitivities, of the shape of the k-space")
+      ->type_name("FILE")
+      ->group("Problem");
+  return image;
+}
+
+CLI::App* add_complete(CLI::App& app, CompleteRequest& request) {
+  CLI::App* command = app.add_subcommand("complete", "Fill in a matrix of low rank");
+  command->footer("Example:\n  ellone complete ratings.csv --lam-ratio 0.05 -o filled.csv");
+  const auto file = [&](const char* flag, std::string& path, const char* help) {
+    return command->add_option(flag, path, help)->type_name("FILE");
+  };
+  file("input", request.input,
+       "A table or .npy file in which empty cells, NA or NaN are missing; or a .mtx file")
+      ->required();
+  file("-o,--output", request.output, "Where to write the whole matrix, in any of those formats");
+  file("--predict", request.predict, "A .mtx file: write only the entries that it lists");
+  file("--factors", request.factors, "Write U.npy, s.npy and Vh.npy, with this before their names")
+      ->type_name("PREFIX");
+  command->add_flag_function(
+      "--header,!--no-header", [&request](auto count) { request.layout.header = count > 0; },
+      "Whether the table's first line holds names; by default its cells tell");
+  command->add_flag_function(
+      "--row-names,!--no-row-names",
+      [&request](auto count) { request.layout.row_names = count > 0; },
+      "The same of its first column");
+  command->add_flag("--json", request.json, "Print the result as JSON");
+  add_fits(*command, request.fit);
+  add_options(*command, request.options);
+  for (const char* flag : {"--delta", "--method", "--real", "--stop", "--options"})
+    command->get_option(flag)->group("");
+  return command;
+}
+
 int run(int argc, char** argv) {
   CLI::App app("Sparse recovery with a proof of optimality", "ellone");
   app.set_version_flag("--version", fmt::format("ellone {}", version()));
@@ -207,6 +319,10 @@ int run(int argc, char** argv) {
   SolveRequest solve_request;
   DemoRequest demo_request;
   const CLI::App* solve_command = add_solve(app, solve_request);
+  ImageRequest image_request;
+  const CLI::App* image_command = add_image(app, image_request);
+  CompleteRequest complete_request;
+  const CLI::App* complete_command = add_complete(app, complete_request);
   GenerateRequest generate_request;
   const CLI::App* generate_command = add_generate(app, generate_request);
   add_demo(app, demo_request);
@@ -220,8 +336,12 @@ int run(int argc, char** argv) {
     return bad_input;
   }
   if (generate_command->parsed()) return generate(generate_request);
-  stop_on_signals(solve_request.options);
-  stop_on_signals(demo_request.options);
+  for (Options* options : {&solve_request.options, &image_request.options,
+                           &complete_request.options, &demo_request.options}) {
+    stop_on_signals(*options);
+  }
+  if (image_command->parsed()) return image(image_request);
+  if (complete_command->parsed()) return complete(complete_request);
   return solve_command->parsed() ? solve(solve_request) : demo(demo_request);
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <cstdlib>
 
 #include "ellone/io/npy.hpp"
 #include "ellone/operators/algebra.hpp"
@@ -88,6 +89,22 @@ Values read_values(const std::string& path) {
   values.reals = file.read<double>();
   values.field = file.space().field;
   return values;
+}
+
+Values read_entries(const std::string& path, const Shape& shape) {
+  if (const Shape found = NpyFile(path).space().shape; found.size() > 1)
+    check_shape(path, found, shape);
+  return read_values(path);
+}
+
+Bounds read_bounds(const std::vector<std::string>& sides, const Shape& x_shape) {
+  const auto read = [&](const std::string& text) {
+    char* end = nullptr;
+    const double number = std::strtod(text.c_str(), &end);
+    if (text == "none") return Values();
+    return !text.empty() && *end == '\0' ? Values(number) : read_entries(text, x_shape);
+  };
+  return sides.empty() ? Bounds() : Bounds{read(sides[0]), read(sides[1])};
 }
 
 void check_shape(const std::string& path, const Shape& found, const Shape& wanted) {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "commands.hpp"
@@ -29,7 +30,7 @@ std::string_view meaning(Status status) {
   return "";
 }
 
-void print_json(const Summary& result, std::optional<double> error) {
+void print_json(const Summary& result, std::optional<double> error, std::optional<Index> rank) {
   nlohmann::ordered_json fields = {{"status", to_string(result.status)},
                                    {"objective", result.objective},
                                    {"residual_norm", result.residual_norm},
@@ -40,13 +41,15 @@ void print_json(const Summary& result, std::optional<double> error) {
                                    {"calls", result.calls},
                                    {"method", result.method},
                                    {"seconds", result.seconds}};
+  if (rank) fields["rank"] = *rank;
   if (error) fields["error"] = *error;
   fmt::print("{}\n", fields.dump());
 }
 
-void print_text(const Summary& result, std::optional<double> error) {
+void print_text(const Summary& result, std::optional<double> error, std::optional<Index> rank) {
   fmt::print("status     {}: {}\n", to_string(result.status), meaning(result.status));
   if (error) fmt::print("error      {:.2e} (relative, to the true signal)\n", *error);
+  if (rank) fmt::print("rank       {}\n", *rank);
   fmt::print("objective  {:.10g}\n", result.objective);
   fmt::print("residual   {:.6g}\n", result.residual_norm);
   fmt::print("gap        {:.2e}\n", result.gap);
@@ -56,9 +59,27 @@ void print_text(const Summary& result, std::optional<double> error) {
 
 }  // namespace
 
-int report(const Summary& result, bool json, std::optional<double> error) {
-  json ? print_json(result, error) : print_text(result, error);
+int report(const Summary& result, bool json, std::optional<double> error,
+           std::optional<Index> rank) {
+  json ? print_json(result, error, rank) : print_text(result, error, rank);
   return result.status == Status::optimal ? proved : not_proved;
+}
+
+Summary together(const std::vector<Summary>& parts) {
+  Summary whole = parts.front();
+  for (std::size_t k = 1; k < parts.size(); ++k) {
+    const Summary& part = parts[k];
+    if (whole.status == Status::optimal) whole.status = part.status;
+    whole.objective += part.objective;
+    whole.lower_bound += part.lower_bound;
+    whole.residual_norm = std::hypot(whole.residual_norm, part.residual_norm);
+    whole.gap = std::max(whole.gap, part.gap);
+    if (whole.lam != part.lam) whole.lam = std::nan("");
+    whole.iterations += part.iterations;
+    whole.calls += part.calls;
+    whole.seconds += part.seconds;
+  }
+  return whole;
 }
 
 }  // namespace ellone::cli

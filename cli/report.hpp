@@ -8,6 +8,10 @@ namespace ellone::cli {
 
 // Prints the result on standard output, and returns the exit status. `error` is the relative
 // distance to the true signal, where that is known.
-int report(const Summary& result, bool json, std::optional<double> error = std::nullopt);
+int report(const Summary& result, bool json, std::optional<double> error = std::nullopt,
+           std::optional<Index> rank = std::nullopt);
+
+// Of separate problems taken as one. Its status is the first that is not `optimal`.
+Summary together(const std::vector<Summary>& parts);
 
 }  // namespace ellone::cli

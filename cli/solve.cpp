@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <cstdlib>
 #include <filesystem>
 #include <optional>
 
@@ -14,13 +13,6 @@
 
 namespace ellone::cli {
 namespace {
-
-// One number, or one for each entry of that shape.
-Values read_entries(const std::string& path, const Shape& shape) {
-  if (const Shape found = NpyFile(path).space().shape; found.size() > 1)
-    check_shape(path, found, shape);
-  return read_values(path);
-}
 
 std::vector<Index> read_labels(const std::string& path, const Shape& x_shape) {
   const Values values = read_entries(path, x_shape);
@@ -63,13 +55,6 @@ Penalty<Real> read_penalty(const SolveRequest& request, const Shape& x_shape) {
   return l1(*W, weights(W->range().shape));
 }
 
-Values read_bound(const std::string& text, const Shape& x_shape) {
-  if (text == "none") return {};
-  char* end = nullptr;
-  const double number = std::strtod(text.c_str(), &end);
-  return !text.empty() && *end == '\0' ? Values(number) : read_entries(text, x_shape);
-}
-
 template <class Real>
 int solve_in(const SolveRequest& request, const NpyFile& data) {
   // Opened first, so that a path that cannot be written costs no solve.
@@ -85,10 +70,7 @@ int solve_in(const SolveRequest& request, const NpyFile& data) {
   auto penalty = read_penalty<Real>(request, x_shape);
   if (request.squared_l2 != 0) penalty = penalty + request.squared_l2 * squared_l2<Real>();
   Options options = request.options;
-  if (!request.bounds.empty()) {
-    options.bounds = {read_bound(request.bounds[0], x_shape),
-                      read_bound(request.bounds[1], x_shape)};
-  }
+  options.bounds = read_bounds(request.bounds, x_shape);
   if (!request.warm_start.empty()) options.warm_start.x = read_entries(request.warm_start, x_shape);
 
   const Data<Real> measured(b, data.space().field);

@@ -47,6 +47,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   nb::set_leak_warnings(false);  // a user's operator may well refer to its own wrapper
   module.attr("version") = ellone::version();
   bind_parameters(module);
+  bind_completion(module);
   nb::module_ problems = module.def_submodule("problems");
   bind_problems(problems);
   bind_precision<float>(module, "single");

@@ -86,7 +86,8 @@ void bind_operators(nb::module_& module) {
   module.def("identity", [](const Lengths& shape) { return identity<Real>(shape); });
   module.def("dct", [](const Lengths& shape) { return dct<Real>(shape); });
   module.def("dft", [](const Lengths& shape) { return dft<Real>(shape); });
-  module.def("gradient", [](const Lengths& shape, bool periodic) { return gradient<Real>(shape, periodic); });
+  module.def("gradient",
+             [](const Lengths& shape, bool periodic) { return gradient<Real>(shape, periodic); });
   module.def("hadamard", [](const Lengths& shape) { return hadamard<Real>(shape); });
   module.def(
       "wavelet",
@@ -103,12 +104,17 @@ void bind_operators(nb::module_& module) {
   module.def("gabor", gabor<Real>);
   module.def("block_mixing", block_mixing<Real>);
   module.def("permuted_hadamard", permuted_hadamard<Real>);
-  module.def("convolution", [](const Lengths& kernel_shape, const Flat<const Real>& kernel, bool complex, const Lengths& shape, bool circular) {
-    return convolution<Real>(shape, {view(kernel), field_of(complex)}, kernel_shape, circular ? Boundary::circular : Boundary::zero);
+  module.def("convolution", [](const Lengths& kernel_shape, const Flat<const Real>& kernel,
+                               bool complex, const Lengths& shape, bool circular) {
+    return convolution<Real>(shape, {view(kernel), field_of(complex)}, kernel_shape,
+                             circular ? Boundary::circular : Boundary::zero);
   });
-  module.def("multicoil", [](const Lengths& shape, const Flat<const Real>& maps, bool complex, const Flat<const Index>& rows) {
-    return multicoil<Real>(Lengths(shape.begin() + 1, shape.end()), {view(maps), field_of(complex)}, {view(rows).begin(), view(rows).end()});
+  module.def("multicoil", [](const Lengths& shape, const Flat<const Real>& maps, bool complex,
+                             const Flat<const Index>& rows, bool centred) {
+    return multicoil<Real>(Lengths(shape.begin() + 1, shape.end()), {view(maps), field_of(complex)},
+                           {view(rows).begin(), view(rows).end()}, centred);
   });
+  module.def("centred_dft", [](const Lengths& shape) { return centred_dft<Real>(shape); });
   module.def("diagonal", [](const Lengths& shape, const Flat<const Real>& entries, bool complex) {
     return diagonal<Real>({view(entries), field_of(complex)}, shape);
   });

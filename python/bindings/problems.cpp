@@ -6,6 +6,7 @@
 #include "ellone/problems/known_solution.hpp"
 #include "ellone/problems/sensing.hpp"
 #include "ellone/problems/signals.hpp"
+#include "ellone/recover/noise.hpp"
 #include "solves.hpp"
 
 namespace ellone::python {
@@ -41,6 +42,10 @@ void bind_problems(nb::module_& module) {
     return nb::make_tuple(to_numpy(std::move(known.b)), to_numpy(std::move(known.x)),
                           to_numpy(std::move(known.dual)), to_numpy(std::move(known.scales)));
   });
+  module.def("estimate_noise",
+             [](const Flat<const double>& data, bool complex, const std::vector<Index>& shape) {
+               return estimate_noise({view(data), field_of(complex)}, shape);
+             });
   module.def("measure", [](const Operator<double>& A, const Flat<const double>& x, bool complex,
                            double sigma1, double sigma2, std::uint64_t seed) {
     return to_numpy(measure(A, {view(x), field_of(complex)}, sigma1, sigma2, seed));

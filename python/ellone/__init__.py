@@ -7,11 +7,12 @@ optimal [0. 0. 1.]
 """
 
 from . import _core, functions, ops, problems
+from ._complete import Completion, complete
 from ._debias import debias
 from ._function import Function
 from ._operator import Operator
 from ._penalties import L1, TV, GroupL1, Nuclear, Penalty, SquaredL2
-from ._recover import recover, reweighted
+from ._recover import estimate_noise, recover, reweighted
 from ._result import ConicResult, ConvergenceWarning, Progress, Result, Reweighted, Status
 from ._templates import Constraint, conic, minimize
 
@@ -20,6 +21,7 @@ __version__ = _core.version
 __all__ = [
     "L1",
     "TV",
+    "Completion",
     "ConicResult",
     "Constraint",
     "ConvergenceWarning",
@@ -33,8 +35,10 @@ __all__ = [
     "Reweighted",
     "SquaredL2",
     "Status",
+    "complete",
     "conic",
     "debias",
+    "estimate_noise",
     "functions",
     "minimize",
     "ops",

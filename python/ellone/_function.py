@@ -27,7 +27,12 @@ class Function:
 
     __array_ufunc__ = None  # so that `numpy.float64(2) * f` comes here
 
-    def __init__(self, build: Callable[[Precision], _core.Function], precision: Precision | None, shape: Shape = ()):
+    def __init__(
+        self,
+        build: Callable[[Precision], _core.Function],
+        precision: Precision | None,
+        shape: Shape = (),
+    ):
         self._shape = shape  # of the argument, if an array or an operator implies it
         self._build = build
         self._precision = precision
@@ -111,7 +116,11 @@ class Numbers:
     def of(value: ArrayLike, name: str) -> Numbers:
         array = as_numbers(value, name)
         binds = array.ndim > 0 and array.dtype.kind in "fc"
-        return Numbers(any_values(array.copy(), name), Precision.of(array.dtype) if binds else None, array.shape if array.size > 1 else ())
+        return Numbers(
+            any_values(array.copy(), name),
+            Precision.of(array.dtype) if binds else None,
+            array.shape if array.size > 1 else (),
+        )
 
     def _native(self, precision: Precision) -> tuple[Array, bool]:
         return self.values

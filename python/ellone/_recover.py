@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, Precision, Shape, as_numbers, as_values, conforms
+from . import _core
+from ._arrays import Array, Precision, Shape, any_values, as_numbers, as_values, conforms
 from ._operator import Operator, as_operator
 from ._penalties import L1, Penalty
 from ._result import Result, Reweighted
@@ -112,6 +113,15 @@ def reweighted(
     shape = fields["x_shape"] if transform is None else as_operator(transform).output_shape
     fields["weights"] = fields["weights"].reshape(shape)
     return controls.result(Reweighted, fields, precision, depth=1)
+
+
+def estimate_noise(data: ArrayLike) -> float:
+    """The deviation of white noise on an image or signal, from its finest wavelet coefficients.
+
+    Texture counts as noise, so it errs on the high side.
+    """
+    array = as_numbers(data, "data")
+    return float(_core.problems.estimate_noise(*any_values(array, "data"), array.shape or (1,)))
 
 
 def checked_data(operator: Operator, b: ArrayLike) -> Array:

@@ -56,7 +56,8 @@ class Controls:
         """It warns or raises for the user's call, which is `depth` frames above its caller."""
         interruption = fields.pop("interruption")
         for name in ("x", "dual"):
-            fields[name] = precision.unflatten(fields[name], tuple(fields.pop(f"{name}_shape")))
+            if shape := fields.pop(f"{name}_shape", None):
+                fields[name] = precision.unflatten(fields[name], tuple(shape))
         fields["status"] = Status(fields["status"])
         fields["history"] = np.array(fields["history"], HISTORY_DTYPE).view(np.recarray)
         result = kind(**fields)

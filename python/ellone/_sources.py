@@ -22,21 +22,21 @@ class Recipe(NamedTuple):
     precision: Precision
 
 
-def _is_sparse(A: Any) -> bool:
+def is_sparse(A: Any) -> bool:
     return hasattr(A, "tocsc") and hasattr(A, "format")
 
 
 def is_operator_like(A: Any) -> bool:
-    return _is_sparse(A) or hasattr(A, "matvec")
+    return is_sparse(A) or hasattr(A, "matvec")
 
 
 def recipe_for(A: Any) -> Recipe:
     if hasattr(A, "matvec"):
         return _linear_operator(A)
-    matrix = A if _is_sparse(A) else as_numbers(A, "A")
+    matrix = A if is_sparse(A) else as_numbers(A, "A")
     if matrix.ndim != 2:
         raise ValueError(f"A must have two axes, but has shape {matrix.shape}")
-    return Recipe(partial(_sparse if _is_sparse(A) else _dense, matrix), Precision.of(matrix.dtype))
+    return Recipe(partial(_sparse if is_sparse(A) else _dense, matrix), Precision.of(matrix.dtype))
 
 
 def _dense(matrix: Array, precision: Precision) -> _core.Operator:
@@ -61,10 +61,14 @@ def _sparse(matrix: Any, precision: Precision) -> _core.Operator:
     )
 
 
-def _from_array(name: str, array: Array, others: tuple[Any, ...], precision: Precision) -> _core.Operator:
+def _from_array(
+    name: str, array: Array, others: tuple[Any, ...], precision: Precision
+) -> _core.Operator:
     is_complex = np.iscomplexobj(array)
     build = getattr(precision.backend, name)
-    native: _core.Operator = build(array.shape or (1,), precision.flatten(array, is_complex), is_complex, *others)
+    native: _core.Operator = build(
+        array.shape or (1,), precision.flatten(array, is_complex), is_complex, *others
+    )
     return native
 
 

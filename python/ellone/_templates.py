@@ -156,7 +156,11 @@ class _Model:
                 shapes.append(start or (1,))
         implied = [self.f._shape] + [block.set._shape for block in self.blocks if block.A is None]
         sizes = {math.prod(shape) for shape in shapes if shape}
-        shapes += [shape for shape in implied if not sizes or (1 not in shape and math.prod(shape) in sizes)]
+        shapes += [
+            shape
+            for shape in implied
+            if not sizes or (1 not in shape and math.prod(shape) in sizes)
+        ]
         if not any(shapes):
             raise ValueError("nothing tells the shape of x; give shape, A, b or warm_start")
         return max(shapes, key=len)

@@ -123,12 +123,16 @@ def linf() -> Function:
 
 def group_l2(groups: ArrayLike, weights: ArrayLike = 1) -> Function:
     """The weighted sum of the groups' l2 norms; the arguments are as for `GroupL1`."""
-    return make("group_l2", as_labels(groups), Numbers.of(weights, "weights"), shape=np.shape(groups))
+    return make(
+        "group_l2", as_labels(groups), Numbers.of(weights, "weights"), shape=np.shape(groups)
+    )
 
 
 def group_linf(groups: ArrayLike, weights: ArrayLike = 1) -> Function:
     """The same with the largest modulus of each group."""
-    return make("group_linf", as_labels(groups), Numbers.of(weights, "weights"), shape=np.shape(groups))
+    return make(
+        "group_linf", as_labels(groups), Numbers.of(weights, "weights"), shape=np.shape(groups)
+    )
 
 
 def sorted_l1(weights: ArrayLike) -> Function:

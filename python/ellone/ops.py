@@ -16,18 +16,23 @@ from ._operator import Operator
 __all__ = [
     "Operator",
     "block_diagonal",
+    "block_mixing",
     "check_adjoint",
-"block_mixing","convolution","gabor","multicoil","permuted_hadamard","undecimated_wavelet",
+    "convolution",
     "dct",
     "dft",
     "diagonal",
     "estimate_norm",
     "from_functions",
+    "gabor",
     "gradient",
     "hadamard",
     "hstack",
     "identity",
     "matrix",
+    "multicoil",
+    "permuted_hadamard",
+    "undecimated_wavelet",
     "vstack",
     "wavelet",
 ]
@@ -71,9 +76,9 @@ def dct(shape: ShapeLike) -> Operator:
     return _operator.make("dct", as_shape(shape))
 
 
-def dft(shape: ShapeLike) -> Operator:
-    """`numpy.fft.fftn(x, norm="ortho")`."""
-    return _operator.make("dft", as_shape(shape))
+def dft(shape: ShapeLike, centred: bool = False) -> Operator:
+    """`numpy.fft.fftn(x, norm="ortho")`; if centred, between `ifftshift` and `fftshift`."""
+    return _operator.make("centred_dft" if centred else "dft", as_shape(shape))
 
 
 def hadamard(shape: ShapeLike) -> Operator:
@@ -92,7 +97,9 @@ def wavelet(shape: ShapeLike, name: str = "haar", levels: int | None = None) -> 
     return _filtered("wavelet", shape, name, levels)
 
 
-def undecimated_wavelet(shape: ShapeLike, name: str = "haar", levels: int | None = None) -> Operator:
+def undecimated_wavelet(
+    shape: ShapeLike, name: str = "haar", levels: int | None = None
+) -> Operator:
     """The bands of `pywt.swtn(x, name, levels, norm=True, trim_approx=True)`, on a leading axis.
 
     It is a tight frame, `W.H @ W @ x == x`, for any lengths. By default it takes up to 3 levels.
@@ -130,7 +137,9 @@ def convolution(shape: ShapeLike, kernel: ArrayLike, boundary: str = "circular")
     if boundary not in ("circular", "zero"):
         raise ValueError(f"boundary must be 'circular' or 'zero', not {boundary!r}")
     taps = as_numbers(kernel, "kernel")
-    return _operator.from_recipe(_sources.array_recipe("convolution", taps, as_shape(shape), boundary == "circular"))
+    return _operator.from_recipe(
+        _sources.array_recipe("convolution", taps, as_shape(shape), boundary == "circular")
+    )
 
 
 def block_mixing(n: int, rows: int, columns: int, *, seed: int = 0) -> Operator:
@@ -143,8 +152,8 @@ def permuted_hadamard(n: int, *, seed: int = 0) -> Operator:
     return _operator.make("permuted_hadamard", operator.index(n), as_seed(seed))
 
 
-def multicoil(maps: ArrayLike, mask: ArrayLike | None = None) -> Operator:
-    """For each coil, `(dft(x.shape) @ (map * x))[mask]`; `maps` has shape (coils, *x.shape).
+def multicoil(maps: ArrayLike, mask: ArrayLike | None = None, centred: bool = False) -> Operator:
+    """For each coil, `(dft(x.shape, centred) @ (map * x))[mask]`; `maps` is (coils, *x.shape).
 
     `mask` may also list flat indices. The output has shape (coils, samples).
     """
@@ -152,7 +161,7 @@ def multicoil(maps: ArrayLike, mask: ArrayLike | None = None) -> Operator:
     if coils.ndim < 2:
         raise ValueError(f"maps must have shape (coils, *x.shape), but has shape {coils.shape}")
     rows = _operator.flat_rows(slice(None) if mask is None else mask, coils.shape[1:])
-    return _operator.from_recipe(_sources.array_recipe("multicoil", coils, rows))
+    return _operator.from_recipe(_sources.array_recipe("multicoil", coils, rows, bool(centred)))
 
 
 def _join(name: str, blocks: tuple[Any, ...]) -> Operator:

@@ -1,5 +1,5 @@
-// The kernels of the method for images. They are plain loops, which the compiler vectorises for each
-// instruction set that Highway includes this file for.
+// The kernels of the method for images. They are plain loops, which the compiler vectorises for
+// each instruction set that Highway includes this file for.
 #if defined(ELLONE_KERNELS_IMAGE_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef ELLONE_KERNELS_IMAGE_INL
 #undef ELLONE_KERNELS_IMAGE_INL

@@ -13,7 +13,8 @@ template <class Real>
 Operator<Real> transform_of(const PenaltyTerm<Real>& term, const Space& space) {
   const Shape& shape = term.shape.value_or(space.shape);
   const bool is_tv = term.kind == TermKind::total_variation;
-  auto W = is_tv ? gradient<Real>(shape, term.periodic) : term.transform.value_or(identity<Real>(shape));
+  auto W =
+      is_tv ? gradient<Real>(shape, term.periodic) : term.transform.value_or(identity<Real>(shape));
   if (!conforms(W.domain().shape, space.shape)) {
     const char* name = term.kind == TermKind::nuclear ? "nuclear norm" : "transform";
     reject("the penalty's {} takes shape {}, but x has shape {}", is_tv ? "TV" : name,
@@ -129,7 +130,9 @@ void AnalysisPenalty<Real>::add_term(const PenaltyTerm<Real>& term, const Space&
        .W_norm = norm,
        .frame_bound = frame_bound,
        .weight = mean,
-       .is_gradient = is_gradient, .is_isotropic = term.isotropic, .is_periodic = term.periodic});
+       .is_gradient = is_gradient,
+       .is_isotropic = term.isotropic,
+       .is_periodic = term.periodic});
 }
 
 template <class Real>
@@ -145,7 +148,8 @@ template <class Real>
 double AnalysisPenalty<Real>::unless_rounding(double value, In x) const {
   if (is_definite() || is_variation()) return value;
   double slope = 0;
-  for (const Term& term : terms_) slope += term.weight * term.W_norm * std::sqrt(term.W.range().size());
+  for (const Term& term : terms_)
+    slope += term.weight * term.W_norm * std::sqrt(term.W.range().size());
   const double size = VectorMath<Real>(workspace_.threads()).norm(x);
   return value <= 2 * std::numeric_limits<Real>::epsilon() * slope * size ? 0 : value;
 }

@@ -67,7 +67,8 @@ class AnalysisPenalty {
   // frame and of the gradient hold their points exactly.
   double unless_rounding(double value, In x) const;
   bool is_variation() const {
-    return q_ == 0 && std::all_of(terms_.begin(), terms_.end(), [](const Term& term) { return term.is_gradient; });
+    return q_ == 0 && std::all_of(terms_.begin(), terms_.end(),
+                                  [](const Term& term) { return term.is_gradient; });
   }
   // One term of its own W x, with the square if it is the direct one.
   double value(const Term& term, In Wx) const;

@@ -158,7 +158,8 @@ double forgiving_value(View<const Real> x, double noise, View<const Real> source
   prox(x, nearest);
   bool is_near = !source.empty();
   for (Index j = 0; is_near && j < x.size(); ++j) {
-    is_near = std::abs(x[j] - nearest[j]) <= 4 * std::numeric_limits<Real>::epsilon() * std::abs(source[j]);
+    is_near = std::abs(x[j] - nearest[j]) <=
+              4 * std::numeric_limits<Real>::epsilon() * std::abs(source[j]);
   }
   return is_near || math_of<Real>(context).distance(x, nearest) <= noise ? value(nearest) : plain;
 }

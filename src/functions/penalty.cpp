@@ -43,8 +43,10 @@ Penalty<Real> l1(const Operator<Real>& W, Values weights) {
 
 template <class Real>
 Penalty<Real> tv(const std::optional<Shape>& shape, bool isotropic, bool periodic) {
-  return PenaltyTerm<Real>{
-      .kind = TermKind::total_variation, .isotropic = isotropic, .periodic = periodic, .shape = shape}
+  return PenaltyTerm<Real>{.kind = TermKind::total_variation,
+                           .isotropic = isotropic,
+                           .periodic = periodic,
+                           .shape = shape}
       .alone();
 }
 

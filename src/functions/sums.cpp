@@ -60,8 +60,7 @@ class Sum final : public ConvexFunction<Real> {
       return math.dot(v, x) - value(x, context);
     }
     return forgiving_value<Real>(
-               rest, 0, v, context,
-               [&](In p) { return f_->conjugate(p, context); },
+               rest, 0, v, context, [&](In p) { return f_->conjugate(p, context); },
                [&](In u, Out p) {
                  if (!this->abilities().prox) return math.copy(p, u);
                  f_->conjugate_prox(u, 1, p, context);

@@ -31,7 +31,8 @@ struct Batch {
       }
     } else {
       for (Index j = 0; j < length; ++j) {
-        if (j + fft_lookahead < length) prefetch(array + re[0] + (j + fft_lookahead) * step, 2 * batch_lines + 8);
+        if (j + fft_lookahead < length)
+          prefetch(array + re[0] + (j + fft_lookahead) * step, 2 * batch_lines + 8);
         for (Index c = 0; c < count; ++c) visit(j, c * stride, re[c] + j * step, im[c] + j * step);
       }
     }
@@ -66,9 +67,12 @@ class FourierLines {
     using Complex = std::complex<Real>;
     if (batch.contiguous) {
       for (Index c = 0; c < batch.count; ++c) {
-        std::memcpy(static_cast<void*>(batch.before), in + batch.re[c], sizeof(Complex) * batch.length);
-        inverse ? fft_.backward(batch.before, batch.after) : fft_.forward(batch.before, batch.after);
-        kernels<Real>().scale(out + batch.re[c], scale_, reinterpret_cast<Real*>(batch.after), 2 * batch.length);
+        std::memcpy(static_cast<void*>(batch.before), in + batch.re[c],
+                    sizeof(Complex) * batch.length);
+        inverse ? fft_.backward(batch.before, batch.after)
+                : fft_.forward(batch.before, batch.after);
+        kernels<Real>().scale(out + batch.re[c], scale_, reinterpret_cast<Real*>(batch.after),
+                              2 * batch.length);
       }
       return;
     }
@@ -76,9 +80,10 @@ class FourierLines {
       before[line + j] = *reinterpret_cast<const Complex*>(in + re);
     });
     batch.transform(fft_, inverse);
-    batch.for_samples(out, [&, after = batch.after, scale = scale_](Index k, Index line, Index re, Index /*im*/) {
-      *reinterpret_cast<Complex*>(out + re) = scale * after[line + k];
-    });
+    batch.for_samples(
+        out, [&, after = batch.after, scale = scale_](Index k, Index line, Index re, Index /*im*/) {
+          *reinterpret_cast<Complex*>(out + re) = scale * after[line + k];
+        });
   }
 
  private:

@@ -29,7 +29,8 @@ class Gabor final : public LinearMap<Real> {
     for (const Index length : windows) {
       std::vector<Real> window(length);
       for (Index j = 0; j < length; ++j) {
-        const double angle = std::numbers::pi * (static_cast<double>(j) + 0.5) / static_cast<double>(length);
+        const double angle =
+            std::numbers::pi * (static_cast<double>(j) + 0.5) / static_cast<double>(length);
         window[j] = static_cast<Real>(std::sin(angle) / std::sqrt(length * std::ssize(windows)));
       }
       levels_.push_back({std::move(window), Fft<Real>(length), first});
@@ -41,7 +42,8 @@ class Gabor final : public LinearMap<Real> {
     const auto samples = as_complex(x);
     for_frames(workspace, [&, out = as_complex(y)](const Level& level, const Frame& frame) {
       std::fill_n(frame.in_time, level.window.size(), Complex{});
-      for (Index j = frame.first; j < frame.last; ++j) frame.in_time[j] = level.window[j] * samples[frame.start + j];
+      for (Index j = frame.first; j < frame.last; ++j)
+        frame.in_time[j] = level.window[j] * samples[frame.start + j];
       level.fft.forward(frame.in_time, frame.in_frequency);
       std::copy_n(frame.in_frequency, level.window.size(), &out[frame.place]);
     });
@@ -53,7 +55,8 @@ class Gabor final : public LinearMap<Real> {
     for_frames(workspace, [&, in = as_complex(y)](const Level& level, const Frame& frame) {
       std::copy_n(&in[frame.place], level.window.size(), frame.in_frequency);
       level.fft.backward(frame.in_frequency, frame.in_time);
-      for (Index j = frame.first; j < frame.last; ++j) samples[frame.start + j] += level.window[j] * frame.in_time[j];
+      for (Index j = frame.first; j < frame.last; ++j)
+        samples[frame.start + j] += level.window[j] * frame.in_time[j];
     });
   }
 
@@ -81,12 +84,14 @@ class Gabor final : public LinearMap<Real> {
       const Index stride = Fft<Real>::padded(length);
       const auto scratch = workspace.borrow<Complex>(2 * stride * threads);
       for (const Index parity : {0, 1}) {
-        parallel_for(threads, (frame_count(n, length) + 1 - parity) / 2, [&](Index task, int thread) {
-          const Index t = 2 * task + parity;
-          const Index start = (t - 1) * length / 2;
-          body(level, Frame{start, std::max<Index>(0, -start), std::min(length, n - start), level.first + t * length,
-                            &scratch[2 * stride * thread], &scratch[2 * stride * thread + stride]});
-        });
+        parallel_for(
+            threads, (frame_count(n, length) + 1 - parity) / 2, [&](Index task, int thread) {
+              const Index t = 2 * task + parity;
+              const Index start = (t - 1) * length / 2;
+              body(level, Frame{start, std::max<Index>(0, -start), std::min(length, n - start),
+                                level.first + t * length, &scratch[2 * stride * thread],
+                                &scratch[2 * stride * thread + stride]});
+            });
       }
     }
   }
@@ -104,7 +109,8 @@ Operator<Real> gabor(Index n, std::vector<Index> windows) {
     std::erase_if(windows, [&](Index length) { return length > n + n % 2; });
   }
   for (const Index length : windows) {
-    require(length > 0 && length % 2 == 0 && length <= 2 * n, "a window length must be even, and from 2 to 2 n, but is {}", length);
+    require(length > 0 && length % 2 == 0 && length <= 2 * n,
+            "a window length must be even, and from 2 to 2 n, but is {}", length);
   }
   return make_operator<Gabor<Real>>(n, windows);
 }

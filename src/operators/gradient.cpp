@@ -30,7 +30,7 @@ class Gradient final : public LinearMap<Real>, public Rewrites<Real> {
   Gradient(const Space& space, bool periodic)
       : LinearMap<Real>(space, {with_leading_axis(space.shape), space.field},
                         {.norm_bound = gradient_norm(space.shape, periodic), .opaque = false}),
- periodic_(periodic) {
+        periodic_(periodic) {
     auto lengths = space.shape.lengths();
     lengths.push_back(width(space.field));
     for (Index a = 0; a < space.shape.rank(); ++a) axes_.emplace_back(lengths, a);
@@ -63,8 +63,12 @@ class Gradient final : public LinearMap<Real>, public Rewrites<Real> {
         for_runs(axis, tile, axis.inner, [&](Index i, Index count) {
           combine(&x[i], 1, &x[i], 1, plane + i - axis.inner, count);
         });
-        for_ends(axis, tile, true, [&](Index i, Index, Index count) { combine(&x[i], 1, &x[i], -1, plane + i, count); });
-        for_ends(axis, tile, false, [&](Index i, Index other, Index count) { combine(&x[i], 1, &x[i], 1, plane + other, count); });
+        for_ends(axis, tile, true, [&](Index i, Index, Index count) {
+          combine(&x[i], 1, &x[i], -1, plane + i, count);
+        });
+        for_ends(axis, tile, false, [&](Index i, Index other, Index count) {
+          combine(&x[i], 1, &x[i], 1, plane + other, count);
+        });
         plane += x.size();
       }
     });
@@ -95,7 +99,8 @@ class Gradient final : public LinearMap<Real>, public Rewrites<Real> {
     const Index slab = axis.length * axis.inner;
     const Index span = slab - axis.inner;
     const Index end = tile.first + tile.count;
-    for (Index start = tile.first / slab * slab + (last ? span : 0); periodic_ && start < end; start += slab) {
+    for (Index start = tile.first / slab * slab + (last ? span : 0); periodic_ && start < end;
+         start += slab) {
       const Index first = std::max(start, tile.first);
       const Index count = std::min(start + axis.inner, end) - first;
       if (count > 0) body(first, last ? first - span : first + span, count);

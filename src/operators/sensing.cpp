@@ -1,12 +1,14 @@
 #include "ellone/operators/sensing.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "core/random.hpp"
 #include "ellone/operators/basic.hpp"
 #include "ellone/operators/matrix_view.hpp"
 #include "ellone/operators/transforms.hpp"
 #include "operators/data.hpp"
+#include "operators/fft.hpp"
 #include "operators/rewrites.hpp"
 
 namespace ellone {
@@ -26,7 +28,8 @@ Index smooth_length(Index n) {
   }
 }
 
-// Where each entry of an array lands in a periodic one, with its centre or its corner at the origin.
+// Where each entry of an array lands in a periodic one, with its centre or its corner at the
+// origin.
 std::vector<Index> places(const Shape& shape, const Shape& period, bool centred) {
   std::vector<Index> flat(shape.size());
   for (Index i = 0; i < shape.size(); ++i) {
@@ -69,9 +72,11 @@ class Convolution final : public LinearMap<Real>, public Rewrites<Real> {
 }  // namespace
 
 template <class Real>
-Operator<Real> convolution(const Shape& shape, Data<Real> kernel, const Shape& kernel_shape, Boundary boundary) {
-  require(kernel_shape.rank() == shape.rank(), "kernel has shape {}, but needs as many axes as x, of shape {}",
-          to_string(kernel_shape), to_string(shape));
+Operator<Real> convolution(const Shape& shape, Data<Real> kernel, const Shape& kernel_shape,
+                           Boundary boundary) {
+  require(kernel_shape.rank() == shape.rank(),
+          "kernel has shape {}, but needs as many axes as x, of shape {}", to_string(kernel_shape),
+          to_string(shape));
   require(kernel.size() == kernel_shape.size(), "kernel has {} entries, which do not fill shape {}",
           kernel.size(), to_string(kernel_shape));
   require_finite(kernel, "kernel");
@@ -93,14 +98,17 @@ Operator<Real> convolution(const Shape& shape, Data<Real> kernel, const Shape& k
 
   auto F = dft<Real>(period);
   if (period != shape) {
-    F = F * (adjoint(select(identity<Real>(period), places(shape, period, false))) * identity<Real>(shape));
+    F = F * (adjoint(select(identity<Real>(period), places(shape, period, false))) *
+             identity<Real>(shape));
   }
-  return make_operator<Convolution<Real>>(F, diagonal<Real>({response, Field::complex}, period), kernel.field);
+  return make_operator<Convolution<Real>>(F, diagonal<Real>({response, Field::complex}, period),
+                                          kernel.field);
 }
 
 template <class Real>
 Operator<Real> block_mixing(Index n, Index rows, Index columns, std::uint64_t seed) {
-  require(n > 0 && rows > 0 && columns > 0, "n, rows and columns must be positive, but are {}, {} and {}", n, rows, columns);
+  require(n > 0 && rows > 0 && columns > 0,
+          "n, rows and columns must be positive, but are {}, {} and {}", n, rows, columns);
   struct Stored {
     std::vector<Index> starts = {0};
     std::vector<Index> indices;
@@ -118,8 +126,8 @@ Operator<Real> block_mixing(Index n, Index rows, Index columns, std::uint64_t se
       stored->starts.push_back(std::ssize(stored->indices));
     }
   }
-  return sparse_view<Real, Index>(std::ssize(stored->starts) - 1, n, Order::row_major, stored->starts,
-                                  stored->indices, stored->signs, stored);
+  return sparse_view<Real, Index>(std::ssize(stored->starts) - 1, n, Order::row_major,
+                                  stored->starts, stored->indices, stored->signs, stored);
 }
 
 template <class Real>
@@ -132,18 +140,38 @@ Operator<Real> permuted_hadamard(Index n, std::uint64_t seed) {
   return H * select(identity<Real>({n}), order);
 }
 
+// Output k is output k - c of the plain DFT, times exp(2 pi i (k - c) c / n) along each axis.
 template <class Real>
-Operator<Real> multicoil(const Shape& shape, Data<Real> maps, const std::vector<Index>& rows) {
+Operator<Real> centred_dft(const Shape& shape) {
+  std::vector<std::complex<double>> phases = {1};
+  for (const Index n : shape.lengths()) {
+    std::vector<std::complex<double>> along(n);
+    for (Index k = 0; k < n; ++k)
+      along[k] = std::conj(root_of_unity((k + n - n / 2) % n * (n / 2), n));
+    const auto outer = std::exchange(phases, {});
+    for (const auto first : outer) {
+      for (const auto second : along) phases.push_back(first * second);
+    }
+  }
+  const std::vector<std::complex<Real>> entries(phases.begin(), phases.end());
+  return diagonal<Real>(entries, shape) * select(dft<Real>(shape), places(shape, shape, true));
+}
+
+template <class Real>
+Operator<Real> multicoil(const Shape& shape, Data<Real> maps, const std::vector<Index>& rows,
+                         bool centred) {
   const Index coils = maps.size() / shape.size();
-  require(coils > 0 && maps.size() == coils * shape.size(), "maps has {} entries, which are no whole number of arrays of shape {}",
-          maps.size(), to_string(shape));
+  require(coils > 0 && maps.size() == coils * shape.size(),
+          "maps has {} entries, which are no whole number of arrays of shape {}", maps.size(),
+          to_string(shape));
   require_finite(maps, "maps");
-  const auto F = select(dft<Real>(shape), rows);
+  const auto F = select(centred ? centred_dft<Real>(shape) : dft<Real>(shape), rows);
   std::vector<Operator<Real>> blocks;
   std::vector<Real> map(2 * shape.size());
   const Index length = maps.reals.size() / coils;
   for (Index coil = 0; coil < coils; ++coil) {
-    import_values<Real, Real>(maps.reals.part(coil * length, length), maps.field, F.domain(), 1, map);
+    import_values<Real, Real>(maps.reals.part(coil * length, length), maps.field, F.domain(), 1,
+                              map);
     blocks.push_back(F * diagonal<Real>({map, Field::complex}, shape));
   }
   return identity<Real>({coils, std::ssize(rows)}) * vstack(blocks);
@@ -153,7 +181,8 @@ Operator<Real> multicoil(const Shape& shape, Data<Real> maps, const std::vector<
   template Operator<Real> convolution(const Shape&, Data<Real>, const Shape&, Boundary); \
   template Operator<Real> block_mixing(Index, Index, Index, std::uint64_t);              \
   template Operator<Real> permuted_hadamard(Index, std::uint64_t);                       \
-  template Operator<Real> multicoil(const Shape&, Data<Real>, const std::vector<Index>&)
+  template Operator<Real> centred_dft(const Shape&);                                     \
+  template Operator<Real> multicoil(const Shape&, Data<Real>, const std::vector<Index>&, bool)
 ELLONE_INSTANTIATE(float);
 ELLONE_INSTANTIATE(double);
 

@@ -68,7 +68,8 @@ template <class Real>
 class Undecimated final : public LinearMap<Real>, public Rewrites<Real> {
  public:
   Undecimated(const Space& space, WaveletFilters filters, int levels)
-      : LinearMap<Real>(space, with_bands(space, levels), {.norm_bound = 1, .column_gram = 1, .opaque = false}),
+      : LinearMap<Real>(space, with_bands(space, levels),
+                        {.norm_bound = 1, .column_gram = 1, .opaque = false}),
         filters_(std::move(filters)),
         levels_(levels),
         axes_(long_axes(space)) {}
@@ -91,7 +92,8 @@ class Undecimated final : public LinearMap<Real>, public Rewrites<Real> {
   }
 
   std::optional<Operator<Real>> complex_form() const override {
-    return make_operator<Undecimated>(Space{this->domain().shape, Field::complex}, filters_, levels_);
+    return make_operator<Undecimated>(Space{this->domain().shape, Field::complex}, filters_,
+                                      levels_);
   }
 
  private:
@@ -99,17 +101,20 @@ class Undecimated final : public LinearMap<Real>, public Rewrites<Real> {
 
   // A band's bits say along which axes it is high-pass. All levels share the place of band 0.
   Index start(int level, Index band) const {
-    return band == 0 ? 0 : size() * (band + (levels_ - 1 - level) * ((Index{1} << axes_.size()) - 1));
+    return band == 0 ? 0
+                     : size() * (band + (levels_ - 1 - level) * ((Index{1} << axes_.size()) - 1));
   }
 
   void add_taps(CircularSum<Real>& sum, const Real* source, Index high, Index spacing) const {
     const auto& taps = high != 0 ? filters_.high : filters_.low;
     for (Index j = 0; j < std::ssize(taps); ++j) {
-      sum.add(source, static_cast<Real>(taps[j] / std::sqrt(2)), spacing * (j + 1 - std::ssize(taps) / 2));
+      sum.add(source, static_cast<Real>(taps[j] / std::sqrt(2)),
+              spacing * (j + 1 - std::ssize(taps) / 2));
     }
   }
 
-  void split(const Real* in, Real* y, int level, std::size_t axis, Index band, Workspace& workspace) const {
+  void split(const Real* in, Real* y, int level, std::size_t axis, Index band,
+             Workspace& workspace) const {
     const bool last = axis + 1 == axes_.size();
     const auto half = workspace.borrow<Real>(last ? 0 : size());
     for (const Index high : {0, 1}) {
@@ -120,7 +125,8 @@ class Undecimated final : public LinearMap<Real>, public Rewrites<Real> {
     }
   }
 
-  void merge(const Real* y, const Real* low, Real* out, int level, std::size_t axis, Index band, Workspace& workspace) const {
+  void merge(const Real* y, const Real* low, Real* out, int level, std::size_t axis, Index band,
+             Workspace& workspace) const {
     const bool last = axis + 1 == axes_.size();
     const auto halves = workspace.borrow<Real>(last ? 0 : 2 * size());
     CircularSum<Real> sum = {axes_[axis]};
@@ -128,7 +134,11 @@ class Undecimated final : public LinearMap<Real>, public Rewrites<Real> {
       const Index child = 2 * band + high;
       Real* half = last ? nullptr : &halves[high * size()];
       if (!last) merge(y, low, half, level, axis + 1, child, workspace);
-      add_taps(sum, !last ? half : child == 0 ? low : y + start(level, child), high, -(Index{1} << level));
+      add_taps(sum,
+               !last        ? half
+               : child == 0 ? low
+                            : y + start(level, child),
+               high, -(Index{1} << level));
     }
     sum.write(out, workspace.threads());
   }
@@ -141,11 +151,14 @@ class Undecimated final : public LinearMap<Real>, public Rewrites<Real> {
 }  // namespace
 
 template <class Real>
-Operator<Real> undecimated_wavelet(const Shape& shape, std::string_view name, std::optional<int> levels) {
+Operator<Real> undecimated_wavelet(const Shape& shape, std::string_view name,
+                                   std::optional<int> levels) {
   WaveletFilters filters = wavelet_filters(name);
-  require(filters.is_orthogonal, "an undecimated wavelet needs an orthogonal filter, which {} is not", name);
+  require(filters.is_orthogonal,
+          "an undecimated wavelet needs an orthogonal filter, which {} is not", name);
   const int count = checked_levels(shape, filters, levels);
-  return make_operator<Undecimated<Real>>(Space{shape}, std::move(filters), levels ? count : std::min(count, 3));
+  return make_operator<Undecimated<Real>>(Space{shape}, std::move(filters),
+                                          levels ? count : std::min(count, 3));
 }
 
 template Operator<float> undecimated_wavelet(const Shape&, std::string_view, std::optional<int>);

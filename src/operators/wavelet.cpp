@@ -66,7 +66,8 @@ template <class Real>
 class Wavelet final : public LinearMap<Real> {
  public:
   Wavelet(const Shape& shape, const WaveletFilters& filters, Layout layout)
-      : LinearMap<Real>({shape}, {layout.output_shape(shape)}, filters.is_orthogonal ? layout.structure() : Structure{.opaque = false}),
+      : LinearMap<Real>({shape}, {layout.output_shape(shape)},
+                        filters.is_orthogonal ? layout.structure() : Structure{.opaque = false}),
         bank_(filters),
         layout_(std::move(layout)) {}
 
@@ -151,7 +152,8 @@ class Wavelet final : public LinearMap<Real> {
 template <class Real>
 Operator<Real> wavelet(const Shape& shape, std::string_view name, std::optional<int> levels) {
   const WaveletFilters filters = wavelet_filters(name);
-  return make_operator<Wavelet<Real>>(shape, filters, Layout(shape, checked_levels(shape, filters, levels)));
+  return make_operator<Wavelet<Real>>(shape, filters,
+                                      Layout(shape, checked_levels(shape, filters, levels)));
 }
 
 template Operator<float> wavelet(const Shape&, std::string_view, std::optional<int>);

@@ -86,8 +86,8 @@ WaveletFilters orthogonal(int moments, unsigned outside) {
   return {low, mirrored(low), true};
 }
 
-// Cohen, Daubechies and Feauveau's 9/7 pair shares out the roots instead: the complex ones go to one
-// symmetric filter, and the real one to the other.
+// Cohen, Daubechies and Feauveau's 9/7 pair shares out the roots instead: the complex ones go to
+// one symmetric filter, and the real one to the other.
 WaveletFilters nine_seven(bool reversed) {
   std::array<std::vector<double>, 2> pair;
   for (const Complex y : upper_roots(4)) {
@@ -113,8 +113,10 @@ WaveletFilters wavelet_filters(std::string_view name) {
       return orthogonal(moments, symlet_choices[moments]);
     }
   }
-  reject("unknown wavelet '{0}'; the known ones are haar, db1 to db{1}, sym2 to sym{1}, bior4.4 and rbio4.4", name,
-         most_vanishing_moments);
+  reject(
+      "unknown wavelet '{0}'; the known ones are haar, db1 to db{1}, sym2 to sym{1}, bior4.4 and "
+      "rbio4.4",
+      name, most_vanishing_moments);
 }
 
 int checked_levels(const Shape& shape, const WaveletFilters& filters, std::optional<int> levels) {
@@ -124,8 +126,10 @@ int checked_levels(const Shape& shape, const WaveletFilters& filters, std::optio
     if (length > 1) shortest = std::min(shortest, length);
   }
   const int most = floor_log2(shortest - 1) + 1;
-  const int count = levels.value_or(std::max(1, floor_log2(shortest / (std::ssize(filters.low) - 1))));
-  require(count >= 1 && count <= most, "levels is {}, but shape {} allows 1 to {}", count, to_string(shape), most);
+  const int count =
+      levels.value_or(std::max(1, floor_log2(shortest / (std::ssize(filters.low) - 1))));
+  require(count >= 1 && count <= most, "levels is {}, but shape {} allows 1 to {}", count,
+          to_string(shape), most);
   return count;
 }
 

@@ -11,10 +11,6 @@
 namespace ellone {
 namespace {
 
-double power_of_two_near(double size) {
-  return size > 0 ? std::exp2(std::round(std::log2(size))) : 1;
-}
-
 double typical_weight(const std::vector<double>& weights) {
   double log_sum = 0;
   double count = 0;
@@ -48,6 +44,12 @@ std::vector<double> column_norms(const Operator<Real>& A, double A_unit,
   return norms;
 }
 
+}  // namespace
+
+double power_of_two_near(double size) {
+  return size > 0 ? std::exp2(std::round(std::log2(size))) : 1;
+}
+
 std::pair<Form, double> scaled_fit(Fit fit, const Units& units, Index measurements) {
   const auto m = static_cast<double>(measurements);
   switch (fit.kind) {
@@ -68,8 +70,6 @@ std::pair<Form, double> scaled_fit(Fit fit, const Units& units, Index measuremen
   }
   return {Form::ball, 0};
 }
-
-}  // namespace
 
 template <class Real>
 ScaledProblem<Real>::ScaledProblem(const Operator<Real>& A, Data<Real> b,

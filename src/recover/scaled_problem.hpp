@@ -12,6 +12,10 @@
 
 namespace ellone {
 
+double power_of_two_near(double size);
+// The form and its parameter in those units. Under `lam_ratio`, that is left at 0.
+std::pair<Form, double> scaled_fit(Fit fit, const Units& units, Index measurements);
+
 template <class Real>
 class ScaledProblem {
  public:

@@ -14,15 +14,24 @@ template <class Real>
 void solve_side(const Problem<Real>& side, Certificate<Real>& certificate, Driver& driver) {
   const Options options;
   try {
-    solve_by<Real>("auto", {side, certificate, certificate.best_point(), side.b, {}, false, {}, MethodOptions(options)},
+    solve_by<Real>("auto",
+                   {side,
+                    certificate,
+                    certificate.best_point(),
+                    side.b,
+                    {},
+                    false,
+                    {},
+                    MethodOptions(options)},
                    certificate, driver);
   } catch (const Stop& stop) {
     if (stop.status != Status::precision_limit) throw;
   }
 }
 
-// The x of R(x) = 0 that fits best, and its residual: 0, or under total variation a constant, or else
-// the answer for a tau of 0. That one's dual is the residual, mended to have no part in the null space.
+// The x of R(x) = 0 that fits best, and its residual: 0, or under total variation a constant, or
+// else the answer for a tau of 0. That one's dual is the residual, mended to have no part in the
+// null space.
 template <class Real>
 void fit_without_penalty(const Problem<Real>& problem, Driver& driver, View<Real> x, View<Real> r) {
   const auto& penalty = *problem.analysis;
@@ -87,9 +96,19 @@ double vanishing_lam(const Problem<Real>& problem, Driver& driver) {
       [&](View<const Real> in, View<Real> out) { math.scale(out, in[0], g); });
   const std::vector<Real> one = {1};
   Spectrum spectrum = {.settled = true, .tight = true};
-  const Problem<Real> side = {
-      make_operator<Metered<Real>>(along_g, 1, problem.budget, true),  one,  directions,        Form::ball,     0,     problem.tol, 1, problem.rounding,
-      spectrum, math, problem.workspace, problem.budget, &norms};
+  const Problem<Real> side = {make_operator<Metered<Real>>(along_g, 1, problem.budget, true),
+                              one,
+                              directions,
+                              Form::ball,
+                              0,
+                              problem.tol,
+                              1,
+                              problem.rounding,
+                              spectrum,
+                              math,
+                              problem.workspace,
+                              problem.budget,
+                              &norms};
   Certificate<Real> certificate(side, {}, 1);
   solve_side(side, certificate, driver);
   return length / certificate.lower_bound();

@@ -11,7 +11,8 @@ namespace {
 
 // The pseudo-inverse of factor Dᴴ D + shift I.
 template <class Real>
-Operator<Real> inverse_laplacian(const Space& space, bool is_periodic, double factor, double shift) {
+Operator<Real> inverse_laplacian(const Space& space, bool is_periodic, double factor,
+                                 double shift) {
   const auto U = frequency_basis<Real>(space, is_periodic);
   std::vector<Real> inverses = laplacian_eigenvalues<Real>(space, is_periodic);
   for (Index j = 0; j < std::ssize(inverses); ++j) {
@@ -66,7 +67,8 @@ AnalysisDual<Real>::AnalysisDual(const Problem<Real>& problem, Referee<Real>& re
 template <class Real>
 void AnalysisDual<Real>::prepare_gradient() {
   const auto& math = problem_.math;
-  poisson_ = inverse_laplacian<Real>(gradient_->W.domain(), gradient_->is_periodic, std::pow(gradient_->weight, 2), frames_);
+  poisson_ = inverse_laplacian<Real>(gradient_->W.domain(), gradient_->is_periodic,
+                                     std::pow(gradient_->weight, 2), frames_);
   Buffer<Real>& constant = direction_;
   Buffer<Real>& best = product_;
   constants_.emplace(problem_).best(best);
@@ -113,8 +115,9 @@ bool AnalysisDual<Real>::is_due(double slack) {
   return offered_at_ >= (is_promising_ ? next_offer_ : next_routine_);
 }
 
-// A few entries of a mended u lie far outside their balls, and scaling all of y for their sake would
-// spoil the bound. Accelerated alternating projections, on the balls and on the equation, spread them.
+// A few entries of a mended u lie far outside their balls, and scaling all of y for their sake
+// would spoil the bound. Accelerated alternating projections, on the balls and on the equation,
+// spread them.
 template <class Real>
 void AnalysisDual<Real>::polish(double lam) {
   const auto& math = problem_.math;
@@ -139,7 +142,8 @@ void AnalysisDual<Real>::polish(double lam) {
     if (!problem_.dantzig) move_y();
     mend_directly();
     const double before = std::exchange(excess, penalty_.polar(u_) / lam - 1);
-    const bool hopeless = !is_promising_ || excess > 300 * problem_.tol || (step > 3 && excess > 0.9 * before);
+    const bool hopeless =
+        !is_promising_ || excess > 300 * problem_.tol || (step > 3 && excess > 0.9 * before);
     if (excess <= 0.4 * problem_.tol || hopeless) break;
   }
   problem_.adjoint(y_, g_);
@@ -171,7 +175,8 @@ void AnalysisDual<Real>::choose_direct(bool is_given, In x, double lam) {
   }
   math.zero(part);
   measure_defect();
-  if (menders_.size() == penalty_.terms().size() && menders_.size() == 1 && penalty_.q() == 0 && !problem_.R.has_bounds())
+  if (menders_.size() == penalty_.terms().size() && menders_.size() == 1 && penalty_.q() == 0 &&
+      !problem_.R.has_bounds())
     return math.copy(part, defect_);
   for (Index i = 0; i < outward_.size(); ++i) {
     if (x[i] != 0) defect_[i] = std::copysign(std::numeric_limits<Real>::max(), x[i]);
@@ -243,8 +248,8 @@ double AnalysisDual<Real>::measure_defect() {
   return problem_.math.norm(defect_);
 }
 
-// The least change relative to the weights: u_i += w_i^2 W_i d, where the sum of w_i^2 W_iᴴ W_i d is e.
-// The gradient gives no constant, so y first takes that part of e away.
+// The least change relative to the weights: u_i += w_i^2 W_i d, where the sum of w_i^2 W_iᴴ W_i d
+// is e. The gradient gives no constant, so y first takes that part of e away.
 template <class Real>
 void AnalysisDual<Real>::mend_directly() {
   if (gradient_ != nullptr) {

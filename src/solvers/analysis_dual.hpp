@@ -22,8 +22,8 @@ class AnalysisDual {
   // part of the gap that is known for free.
   bool is_due(double slack);
   bool was_promising() const { return is_promising_; }
-  // The same as offer() for about that lam, with any penalty and bounds. g is Aᴴ y, or empty. Unless u
-  // `has_direct`, the direct term's part of it is yet to be chosen.
+  // The same as offer() for about that lam, with any penalty and bounds. g is Aᴴ y, or empty.
+  // Unless u `has_direct`, the direct term's part of it is yet to be chosen.
   void offer_at(In y, In g, In u, bool has_direct, In x, double lam);
 
  private:
@@ -44,7 +44,7 @@ class AnalysisDual {
   Referee<Real>& referee_;
   const AnalysisPenalty<Real>& penalty_;
   std::vector<const Term*> menders_;  // the tight frames, and one gradient
-  double frames_ = 0;  // the sum of their w^2 Wᴴ W, as a multiple of I
+  double frames_ = 0;                 // the sum of their w^2 Wᴴ W, as a multiple of I
   const Term* gradient_ = nullptr;
   std::optional<Operator<Real>> poisson_;  // the pseudo-inverse of the Laplacian
   std::optional<ConstantFit<Real>> constants_;

@@ -26,7 +26,8 @@ template <class Real>
 auto DiagonalAdmm<Real>::make(const Problem<Real>& problem, Referee<Real>& referee, In x)
     -> std::unique_ptr<DiagonalAdmm> {
   const auto* penalty = problem.analysis;
-  if (!penalty || penalty->direct() || problem.dantzig || problem.R.has_bounds() || problem.form == Form::level) {
+  if (!penalty || penalty->direct() || problem.dantzig || problem.R.has_bounds() ||
+      problem.form == Form::level) {
     return nullptr;
   }
   const Term* gradient = gradient_of(*penalty);
@@ -36,15 +37,20 @@ auto DiagonalAdmm<Real>::make(const Problem<Real>& problem, Referee<Real>& refer
   }
   // With frames alone and a tight A, the primal-dual method is this one already.
   if (gradient == nullptr && problem.spectrum.tight) return nullptr;
-  auto form = find_diagonal_form(problem, grid_of(problem), gradient != nullptr && gradient->is_periodic);
+  auto form =
+      find_diagonal_form(problem, grid_of(problem), gradient != nullptr && gradient->is_periodic);
   if (!form) return nullptr;
-  const auto is_faint = [&](Real d) { return d > 0 && d < 1e-3 * std::pow(problem.spectrum.norm, 2); };
-  if (problem.is_equality() && std::any_of(form->gram.begin(), form->gram.end(), is_faint)) return nullptr;
+  const auto is_faint = [&](Real d) {
+    return d > 0 && d < 1e-3 * std::pow(problem.spectrum.norm, 2);
+  };
+  if (problem.is_equality() && std::any_of(form->gram.begin(), form->gram.end(), is_faint))
+    return nullptr;
   return std::make_unique<DiagonalAdmm>(problem, referee, x, std::move(*form));
 }
 
 template <class Real>
-DiagonalAdmm<Real>::DiagonalAdmm(const Problem<Real>& problem, Referee<Real>& referee, In x, DiagonalForm<Real> form)
+DiagonalAdmm<Real>::DiagonalAdmm(const Problem<Real>& problem, Referee<Real>& referee, In x,
+                                 DiagonalForm<Real> form)
     : problem_(problem),
       referee_(referee),
       penalty_(*problem.analysis),
@@ -108,7 +114,8 @@ Outcome DiagonalAdmm<Real>::step() {
   for (const Part& part : parts_) {
     sums += part.term.is_gradient ? variation_pass(part, relax) : frame_pass(part, relax);
   }
-  const double target = problem_.is_equality() ? problem_.tol * std::pow(problem_.b_norm, 2) : squared_residual_;
+  const double target =
+      problem_.is_equality() ? problem_.tol * std::pow(problem_.b_norm, 2) : squared_residual_;
   if (offers_dual || drift_ > 0.01 * problem_.tol * target) refresh();
   const double residual = std::sqrt(std::max(0.0, squared_residual_));
   referee_.offer_point(x_, {.penalty = sums.value, .residual = residual, .carried = true});
@@ -160,16 +167,19 @@ DiagonalSums DiagonalAdmm<Real>::diagonal_pass(bool writes) {
   }
   return sum_tiles(math_.threads(), g_.size(), [&](Tile tile) {
     const Index j = tile.first;
-    return kernels<Real>().diagonal_step(
-        {tile.count, &h_[j], &g_[j], &laplacian_[j], &form_.gram[j], Real(sigma), Real(shift), Real(nu_)}, writes);
+    return kernels<Real>().diagonal_step({tile.count, &h_[j], &g_[j], &laplacian_[j],
+                                          &form_.gram[j], Real(sigma), Real(shift), Real(nu_)},
+                                         writes);
   });
 }
 
-// Newton's method on 1 / |r|, which is nearly linear in nu. The last nu is close, so one step serves.
+// Newton's method on 1 / |r|, which is nearly linear in nu. The last nu is close, so one step
+// serves.
 template <class Real>
 void DiagonalAdmm<Real>::find_multiplier() {
   double stiffest = 0;
-  for (const Part& part : parts_) stiffest += part.sigma * std::pow(part.term.W_norm / problem_.spectrum.norm, 2);
+  for (const Part& part : parts_)
+    stiffest += part.sigma * std::pow(part.term.W_norm / problem_.spectrum.norm, 2);
   const double largest = stiffest / problem_.rounding;
   if (problem_.is_equality()) return void(nu_ = largest);
   for (int trial = 0; trial < 20; ++trial) {
@@ -177,7 +187,8 @@ void DiagonalAdmm<Real>::find_multiplier() {
     const double squares = squared_residual_ + sums.squares - 2 * sums.gain;
     const double excess = std::sqrt(std::max(0.0, squares)) / problem_.radius() - 1;
     const double next = squares > 0 && sums.slope > 0 ? nu_ + excess * squares / sums.slope : 0;
-    const double before = std::exchange(nu_, std::clamp(std::max(next, nu_ / 10), 1e-12 * stiffest, largest));
+    const double before =
+        std::exchange(nu_, std::clamp(std::max(next, nu_ / 10), 1e-12 * stiffest, largest));
     if (std::abs(excess) < 1e-2 || nu_ == before) return;
   }
 }
@@ -191,12 +202,17 @@ StepSums DiagonalAdmm<Real>::variation_pass(const Part& part, double relax) {
   const Index line = grid.shape[axes - 1] * entry;
   const View<Real> u = part.term.of(View<Real>(u_));
   StepSums sums = sum_tiles(math_.threads(), x_.size(), [&](Tile tile) {
-    VariationRun<Real> run = {.axes = axes, .complex = entry == 2, .isotropic = part.term.is_isotropic,
-                              .sigma = Real(part.sigma), .radius = Real(problem_.lam() * part.term.weight), .relax = Real(relax)};
+    VariationRun<Real> run = {.axes = axes,
+                              .complex = entry == 2,
+                              .isotropic = part.term.is_isotropic,
+                              .sigma = Real(part.sigma),
+                              .radius = Real(problem_.lam() * part.term.weight),
+                              .relax = Real(relax)};
     StepSums sum;
     for (Index j = tile.first; j < tile.first + tile.count; j += run.count) {
       const Index before_last = line - entry - j % line;
-      run.count = std::min({before_last > 0 ? before_last : entry, tile.first + tile.count - j, run.capacity});
+      run.count = std::min(
+          {before_last > 0 ? before_last : entry, tile.first + tile.count - j, run.capacity});
       run.x = &x_[j];
       run.step = &step_[j];
       Index stride = entry;

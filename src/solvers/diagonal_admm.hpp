@@ -19,7 +19,8 @@ class DiagonalAdmm final : public Solver {
   using In = View<const Real>;
 
   // Null if the problem is not one for this method.
-  static std::unique_ptr<DiagonalAdmm> make(const Problem<Real>& problem, Referee<Real>& referee, In x);
+  static std::unique_ptr<DiagonalAdmm> make(const Problem<Real>& problem, Referee<Real>& referee,
+                                            In x);
   DiagonalAdmm(const Problem<Real>& problem, Referee<Real>& referee, In x, DiagonalForm<Real> form);
 
   Outcome step() override;

@@ -34,11 +34,12 @@ std::vector<Real> laplacian_eigenvalues(const Space& space, bool is_fourier) {
 }
 
 template <class Real>
-std::optional<DiagonalForm<Real>> find_diagonal_form(const Problem<Real>& problem, const Space& space,
-                                                     bool is_periodic) {
+std::optional<DiagonalForm<Real>> find_diagonal_form(const Problem<Real>& problem,
+                                                     const Space& space, bool is_periodic) {
   const auto& math = problem.math;
   const auto basis = [&](bool is_fourier) {
-    return make_operator<Metered<Real>>(frequency_basis<Real>(space, is_fourier), 1, problem.budget, problem.A.structure().opaque);
+    return make_operator<Metered<Real>>(frequency_basis<Real>(space, is_fourier), 1, problem.budget,
+                                        problem.A.structure().opaque);
   };
   if (const auto c = static_cast<Real>(problem.A.structure().column_gram); c > 0) {
     const auto U = basis(is_periodic);
@@ -78,10 +79,11 @@ std::optional<DiagonalForm<Real>> find_diagonal_form(const Problem<Real>& proble
   return {};
 }
 
-#define ELLONE_INSTANTIATE(Real)                                          \
-  template Operator<Real> frequency_basis(const Space&, bool);            \
-  template std::vector<Real> laplacian_eigenvalues(const Space&, bool);   \
-  template std::optional<DiagonalForm<Real>> find_diagonal_form(const Problem<Real>&, const Space&, bool)
+#define ELLONE_INSTANTIATE(Real)                                                      \
+  template Operator<Real> frequency_basis(const Space&, bool);                        \
+  template std::vector<Real> laplacian_eigenvalues(const Space&, bool);               \
+  template std::optional<DiagonalForm<Real>> find_diagonal_form(const Problem<Real>&, \
+                                                                const Space&, bool)
 ELLONE_INSTANTIATE(float);
 ELLONE_INSTANTIATE(double);
 

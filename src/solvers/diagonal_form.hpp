@@ -27,7 +27,7 @@ struct DiagonalForm {
 // Finds it by applying A, so it serves users' own operators too: masked Fourier or cosine data,
 // circular convolutions, the identity. It takes up to 12 calls.
 template <class Real>
-std::optional<DiagonalForm<Real>> find_diagonal_form(const Problem<Real>& problem, const Space& space,
-                                                     bool is_periodic);
+std::optional<DiagonalForm<Real>> find_diagonal_form(const Problem<Real>& problem,
+                                                     const Space& space, bool is_periodic);
 
 }  // namespace ellone

@@ -5,13 +5,16 @@
 
 namespace ellone {
 
-// factor * A, with each call counted against the budget. A stand-in counts toward the limit, but is not
-// reported as a call.
+// factor * A, with each call counted against the budget. A stand-in counts toward the limit, but is
+// not reported as a call.
 template <class Real>
 class Metered final : public LinearMap<Real> {
  public:
   Metered(const Operator<Real>& A, double factor, Budget& budget, bool is_stand_in = false)
- : LinearMap<Real>(A.domain(), A.range(), scaled(A, factor).structure()), A_(scaled(A, factor)), budget_(budget), is_stand_in_(is_stand_in) {}
+      : LinearMap<Real>(A.domain(), A.range(), scaled(A, factor).structure()),
+        A_(scaled(A, factor)),
+        budget_(budget),
+        is_stand_in_(is_stand_in) {}
 
   void forward(View<const Real> x, View<Real> y, Workspace& workspace) const override {
     spend();
@@ -23,7 +26,9 @@ class Metered final : public LinearMap<Real> {
   }
 
  private:
-  static Operator<Real> scaled(const Operator<Real>& A, double factor) { return factor == 1 ? A : factor * A; }
+  static Operator<Real> scaled(const Operator<Real>& A, double factor) {
+    return factor == 1 ? A : factor * A;
+  }
   void spend() const { is_stand_in_ ? budget_.spend_stand_in() : budget_.spend_call(); }
 
   Operator<Real> A_;

@@ -53,10 +53,13 @@ void ModelCertificate<Real>::offer_point(In x, In Kx) {
         value = 0;  // a set that is strict with itself
       distance = math_.distance(w, nearest);
       const auto gauge = block.h->gauge(w, context);
-      // One large entry of b, as in a constraint that is meant never to bind, must not hide the rest.
-      const double size = std::min(block.offset_norm > 0 ? block.offset_norm : infinity, block.norm * math_.norm(x));
+      // One large entry of b, as in a constraint that is meant never to bind, must not hide the
+      // rest.
+      const double size = std::min(block.offset_norm > 0 ? block.offset_norm : infinity,
+                                   block.norm * math_.norm(x));
       const double broken = gauge && *gauge > 1 && *gauge < infinity ? *gauge - 1 : distance / size;
-      const double noise = 16 * epsilon<Real> * (gauge ? 0 : std::max(block.offset_norm, block.norm * typical_size_));
+      const double noise = 16 * epsilon<Real> *
+                           (gauge ? 0 : std::max(block.offset_norm, block.norm * typical_size_));
       if (distance > noise) latest_.violation = std::max(latest_.violation, broken);
     }
     latest_.objective += value;
@@ -125,10 +128,10 @@ void ModelCertificate<Real>::offer_dual(In z, In v) {
       continue;
     }
     if (latest_Kx_.empty()) return;
-    const double step = std::max(math_.norm(block.of(latest_Kx_)), block.offset_norm) / math_.norm(own);
+    const double step =
+        std::max(math_.norm(block.of(latest_Kx_)), block.offset_norm) / math_.norm(own);
     const auto defect = scratch_like(own, context);
-    blocks += nearby_conjugate(block.h, own, block.of(latest_Kx_), step, defect, context)
-                  .value;
+    blocks += nearby_conjugate(block.h, own, block.of(latest_Kx_), step, defect, context).value;
     math_.subtract(block.of(near_z), own, defect);
     moved = true;
   }
@@ -143,7 +146,8 @@ void ModelCertificate<Real>::offer_dual(In z, In v, double blocks) {
   const double size = model_.dual_size(z);
   const double rounded = size * math_.norm(latest_x_);
   if (!std::isfinite(rounded)) throw Stop{Status::precision_limit};
-  if (size > 0 && size < std::sqrt(std::numeric_limits<Real>::min()) / epsilon<Real>) return;  // v may have underflowed
+  if (size > 0 && size < std::sqrt(std::numeric_limits<Real>::min()) / epsilon<Real>)
+    return;  // v may have underflowed
   for (std::size_t i = 0; i < prices_.size(); ++i) prices_[i] = math_.norm(model_.blocks[i].of(z));
 
   // By convexity h*(s z) is at most s h*(z) + (1 - s) h*(0).
@@ -169,12 +173,12 @@ void ModelCertificate<Real>::offer_dual(In z, In v, double blocks) {
   const double defect_norm = math_.norm(defect);
   // A short step can be lost in the rounding of the prox, so a far longer one must agree.
   const double noise = 64 * epsilon<Real> * size;
-  if (is_rounding(defect, noise) && (conjugate_at(reach / std::sqrt(epsilon<Real>)), is_rounding(defect, noise))) {
+  if (is_rounding(defect, noise) &&
+      (conjugate_at(reach / std::sqrt(epsilon<Real>)), is_rounding(defect, noise))) {
     offer_bound(nearly, std::abs(near.value) + std::abs(blocks) + rounded, z);
   }
 
-  const double doubt = defect_norm * length +
-                       std::abs(latest_.objective - nearly) + gain(latest_);
+  const double doubt = defect_norm * length + std::abs(latest_.objective - nearly) + gain(latest_);
   const double scale =
       std::max(std::abs(latest_.objective), tol_ * std::abs(first_objective_ - latest_.objective));
   if (!looks_solved() && latest_.violation <= tol_ && doubt <= tol_ * scale)
@@ -232,7 +236,7 @@ double ModelCertificate<Real>::domain_scale(In v) const {
 }
 
 // The prox p of t f at x + t v has the subgradient v - e, with e = (p - x) / t, so the conjugate
-// there is <v - e, p> - f(p). 
+// there is <v - e, p> - f(p).
 template <class Real>
 auto ModelCertificate<Real>::nearby_conjugate(const Function<Real>& f, In v, In x, double t,
                                               View<Real> defect, Context context) -> Nearby {

@@ -137,7 +137,8 @@ double RecoveryModel<Real>::slack(In z) const {
   const Index size = model_.size() - (exact_fit_ ? 0 : problem_.m());
   if (size == 0) return 0;
   const auto* direct = problem_.analysis->direct();
-  const double in_blocks = score_.penalty - (direct && !is_stacked_ ? problem_.analysis->value(*direct, x_) : 0);
+  const double in_blocks =
+      score_.penalty - (direct && !is_stacked_ ? problem_.analysis->value(*direct, x_) : 0);
   const double fit = problem_.form == Form::ball ? 0 : score_.residual * score_.residual / 2;
   const double objective = fit + (level_ ? 0 : lam() * score_.penalty);
   return (lam() * in_blocks - problem_.math.dot(z.part(0, size), Kx_.part(0, size))) / objective;

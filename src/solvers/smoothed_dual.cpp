@@ -33,7 +33,8 @@ SmoothedDual<Real>::SmoothedDual(const Model<Real>& model, ModelReferee<Real>& r
   first_mu_ = mu_;
   for (const auto& block : model.blocks) {
     require(block.h->abilities().conjugate || options.word("restart", "") != "function",
-            "restart = function needs the dual objective, which is not known with {}; use gradient", block.h->name());
+            "restart = function needs the dual objective, which is not known with {}; use gradient",
+            block.h->name());
     scales_.push_back(1 / block.norm);
     math_.scale(block.of(Kx_), block.norm, block.of(balanced_z_));
   }

@@ -21,7 +21,8 @@ void find_aim(const Function<Real>& f, View<Real> aim, Context context) {
     const double value = f->value(aim, context);
     const double before = std::exchange(length, math.norm(aim));
     const bool has_fallen = first == infinity || value < first - 1e-5 * std::abs(first);
-    if (has_fallen && (length < 2 * before || (first < infinity && std::abs(value) < first / 2))) return;
+    if (has_fallen && (length < 2 * before || (first < infinity && std::abs(value) < first / 2)))
+      return;
   }
   math.zero(aim);
 }
@@ -37,9 +38,8 @@ class Conic final : public Solver {
         math_(model_.math()),
         options_(options),
         z_(import_start<Real>(options.warm_start.dual, {{model_.size()}}, -1, "warm_start's dual")),
-        solver_(
-            model_, certificate_, options_, user.variant(),
-            {.x = user.start(), .z = z_, .steepness = steepness(constraints)}) {}
+        solver_(model_, certificate_, options_, user.variant(),
+                {.x = user.start(), .z = z_, .steepness = steepness(constraints)}) {}
 
   Status solve() {
     Driver& driver = user_.driver();

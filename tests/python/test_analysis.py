@@ -75,7 +75,10 @@ def test_any_scale_and_precision(a, c, dtype, name, fit, method):
         ("elastic net", None),
         ("sparse groups", (0, None)),
         ("tv", None),
-        ("tv and wavelet", None), ("null space", None), ("matrix", None), ("a free group", None),
+        ("tv and wavelet", None),
+        ("null space", None),
+        ("matrix", None),
+        ("a free group", None),
         ("tv", (0.5, 3)),
     ],
 )
@@ -111,7 +114,9 @@ def test_groups_and_ranks_are_exact(method):
     assert_allclose(x, [2.4, 0, 3.2, 0], rtol=1e-4)
 
 
-@pytest.mark.parametrize(("penalty", "least"), [(el.SquaredL2(), 0.25), (el.GroupL1([0, 0]), 0.5**0.5)])
+@pytest.mark.parametrize(
+    ("penalty", "least"), [(el.SquaredL2(), 0.25), (el.GroupL1([0, 0]), 0.5**0.5)]
+)
 def test_bounds_that_decide_alone_give_the_proof(penalty, least):
     result = el.recover(np.eye(2), [1, 1], penalty, eps=1, bounds=(0.5, None))
     assert result.lower_bound == pytest.approx(least, rel=1e-4)
@@ -143,7 +148,11 @@ def test_tv_in_one_to_three_dimensions(shape, kind, periodic, isotropic, fit):
     parts = cp.reshape(matrix_of(el.ops.gradient(shape, periodic)) @ x, (len(shape), n), order="C")
     R = cp.sum(cp.norm(cp.abs(parts), axis=0) if isotropic else cp.abs(parts))
     r = matrix_of(A) @ x - b.ravel()
-    best = twins.solve(squares(r) + 0.1 * R) if "lam" in fit else twins.solve(R, [cp.norm(r) <= 0.3 if fit else r == 0])
+    best = (
+        twins.solve(squares(r) + 0.1 * R)
+        if "lam" in fit
+        else twins.solve(R, [cp.norm(r) <= 0.3 if fit else r == 0])
+    )
     result = el.recover(A, b, el.TV(None, isotropic, periodic), real=kind != "dft", tol=1e-6, **fit)
     assert result.status == "optimal"
     assert result.lower_bound <= best * (1 + 1e-7)
@@ -162,14 +171,20 @@ def test_threads_change_no_bit_of_an_image():
     A = el.problems.partial_dft((150, 200), 9000)
     b = el.problems.measure(A, el.problems.shepp_logan(200)[:150], sigma2=0.01)
     penalty = el.TV() + 0.1 * el.L1(transform=el.ops.undecimated_wavelet((150, 200)))
-    assert_array_equal(*(el.recover(A, b, penalty, noise=0.01, max_calls=60, threads=k).x for k in (1, 2)))
+    assert_array_equal(
+        *(el.recover(A, b, penalty, noise=0.01, max_calls=60, threads=k).x for k in (1, 2))
+    )
 
 
-@pytest.mark.parametrize("fit", [{"eps": 3}, {"tau": 0}, {"lam": 1e3}, {"lam_ratio": 1.01}], ids=str)
+@pytest.mark.parametrize(
+    "fit", [{"eps": 3}, {"tau": 0}, {"lam": 1e3}, {"lam_ratio": 1.01}], ids=str
+)
 def test_the_answer_may_lie_in_the_null_space_of_any_transform(fit):
     t = np.arange(12.0)
     b = 2 * t + 0.3 * normal(np.random.default_rng(0), 12)
-    result = el.recover(np.eye(12), b, el.L1(transform=np.diff(np.eye(12), 2, axis=0)), tol=1e-8, **fit)
+    result = el.recover(
+        np.eye(12), b, el.L1(transform=np.diff(np.eye(12), 2, axis=0)), tol=1e-8, **fit
+    )
     assert result.status == "optimal"
     assert_allclose(np.diff(result.x, 2), 0, atol=1e-7)
     assert_allclose(result.x, np.polyval(np.polyfit(t, b, 1), t), atol=3 if "eps" in fit else 1e-3)

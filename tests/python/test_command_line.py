@@ -12,19 +12,6 @@ from samples import FITS_OF, normal, small_problem, spikes
 import ellone as el
 
 
-@pytest.fixture
-def ellone(tmp_path, monkeypatch):
-    """Saves the keywords as .npy files in a scratch folder, and runs the command there."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(arguments, **arrays):
-        for name, array in arrays.items():
-            np.save(name, array)
-        return subprocess.run(["ellone", *arguments.split()], capture_output=True, text=True)
-
-    return run
-
-
 @pytest.mark.parametrize("fit", ["exact", "eps", "lam", "tau"])
 @pytest.mark.parametrize("kind", ["gaussian", "complex"])
 def test_solve_writes_a_proof(ellone, kind, fit):

@@ -6,7 +6,6 @@ import cvxpy as cp
 import numpy as np
 import pytest
 from samples import normal, optimum, small_problem
-
 from twins import solve
 
 import ellone as el
@@ -161,10 +160,17 @@ def test_a_large_offset_does_not_make_the_optimum_zero():
     assert_honest(result, np.linalg.lstsq(A, d)[1][0] / 2)
 
 
-@pytest.mark.parametrize(("dtype", "short"), [(np.float32, 1e-4), (np.float32, 1e-8), (float, 1e-16)])
+@pytest.mark.parametrize(
+    ("dtype", "short"), [(np.float32, 1e-4), (np.float32, 1e-8), (float, 1e-16)]
+)
 def test_short_columns_in_a_conic_model(dtype, short):
     c, A, b = (np.array(v, dtype) for v in ([1, -short], np.diag([1, -short]), [-2, 1]))
-    assert_honest(quietly(el.conic, fn.linear(c) + fn.nonnegative(), [(A, b, fn.nonnegative())], max_calls=20000), 1)
+    assert_honest(
+        quietly(
+            el.conic, fn.linear(c) + fn.nonnegative(), [(A, b, fn.nonnegative())], max_calls=20000
+        ),
+        1,
+    )
     assert_honest(quietly(el.conic, fn.l1(), [(A, -1, fn.zero())], max_calls=20000), 1 + 1 / short)
 
 

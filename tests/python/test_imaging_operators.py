@@ -75,16 +75,21 @@ def test_gabor_is_short_time_fourier_transforms():
         for w in (6, 16):
             padded = np.pad(x, (w // 2, 2 * w))
             frames = np.stack([padded[t : t + w] for t in range(0, 50 + w // 2, w // 2)])
-            levels.append(np.fft.fft(frames * np.sin(np.pi * (np.arange(w) + 0.5) / w), norm="ortho"))
+            levels.append(
+                np.fft.fft(frames * np.sin(np.pi * (np.arange(w) + 0.5) / w), norm="ortho")
+            )
         return np.concatenate(levels, axis=None) / np.sqrt(2)
 
     check(el.ops.gabor(50, [6, 16]), twin, True)
 
 
-@pytest.mark.parametrize(("complex_x", "complex_kernel"), [(False, False), (True, False), (True, True)])
+@pytest.mark.parametrize(
+    ("complex_x", "complex_kernel"), [(False, False), (True, False), (True, True)]
+)
 @pytest.mark.parametrize("boundary", ["circular", "zero"])
 @pytest.mark.parametrize(
-    ("shape", "size"), [((30,), (5,)), ((31,), (4,)), ((3,), (8,)), ((13, 20), (3, 6)), ((4, 5, 6), (1, 3, 2))]
+    ("shape", "size"),
+    [((30,), (5,)), ((31,), (4,)), ((3,), (8,)), ((13, 20), (3, 6)), ((4, 5, 6), (1, 3, 2))],
 )
 def test_convolution(shape, size, boundary, complex_x, complex_kernel):
     kernel = normal(np.random.default_rng(1), size, complex_kernel)
@@ -103,20 +108,39 @@ def test_block_mixing_and_permuted_hadamard():
     assert_allclose(P, H[:, order], atol=1e-15)
 
 
+@pytest.mark.parametrize("shape", [(1,), (8,), (5, 6), (3, 4, 7)])
+def test_the_centred_dft(shape):
+    def twin(x):
+        return np.fft.fftshift(np.fft.fftn(np.fft.ifftshift(x), norm="ortho"))
+
+    check(el.ops.dft(shape, centred=True), twin, True)
+
+
 def test_multicoil():
     rng = np.random.default_rng(1)
     maps, mask = normal(rng, (3, 6, 7), True), rng.random((6, 7)) < 0.5
-    check(el.ops.multicoil(maps, mask), lambda x: np.fft.fft2(maps * x, norm="ortho")[:, mask], True)
+    check(
+        el.ops.multicoil(maps, mask), lambda x: np.fft.fft2(maps * x, norm="ortho")[:, mask], True
+    )
 
 
 @pytest.mark.parametrize(
     ("action", "words"),
     [
-        (lambda: el.ops.convolution((4, 4), [1, 2]), r"kernel has shape \(2,\), but needs as many axes"),
+        (
+            lambda: el.ops.convolution((4, 4), [1, 2]),
+            r"kernel has shape \(2,\), but needs as many axes",
+        ),
         (lambda: el.ops.convolution(4, [1, np.nan]), r"kernel\[1\] is NaN"),
         (lambda: el.ops.convolution(4, [1], "mirror"), "boundary must be"),
-        (lambda: el.ops.multicoil(np.ones((2, 4, 4)), np.ones((2, 8), bool)), r"mask has shape \(2, 8\)"),
-        (lambda: el.ops.multicoil(np.ones((2, 4, 4)), np.zeros((4, 4), bool)), "select at least one"),
+        (
+            lambda: el.ops.multicoil(np.ones((2, 4, 4)), np.ones((2, 8), bool)),
+            r"mask has shape \(2, 8\)",
+        ),
+        (
+            lambda: el.ops.multicoil(np.ones((2, 4, 4)), np.zeros((4, 4), bool)),
+            "select at least one",
+        ),
         (lambda: el.ops.multicoil(np.ones(4)), "maps must have shape"),
         (lambda: el.ops.gabor(100, [7]), "must be even"),
         (lambda: el.ops.undecimated_wavelet(16, "bior4.4"), "orthogonal filter"),

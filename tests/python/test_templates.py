@@ -304,13 +304,17 @@ def test_functions_whose_minimum_is_away_from_zero_set_the_scale():
     y = np.sign(d)
     best = solve(cp.sum_squares(x) / 2 + cp.sum(cp.logistic(-cp.multiply(y, A @ x))))
     assert_solved(el.conic(LS, [(A, None, fn.logistic(y))], tol=1e-7), best)
-    assert_solved(el.conic(fn.nonnegative(), [(None, None, fn.poisson([1, 2]))], tol=1e-7), 3 - 2 * np.log(2))
+    assert_solved(
+        el.conic(fn.nonnegative(), [(None, None, fn.poisson([1, 2]))], tol=1e-7), 3 - 2 * np.log(2)
+    )
     best = solve(cp.sum_squares(A @ x) / 2 + d @ A @ x + cp.sum(x))
     assert_solved(el.minimize(LS + fn.linear(d), A, fn.linear(np.ones(10)), tol=1e-7), best)
 
 
 def test_the_functions_tell_the_shape_and_a_far_start_is_dropped():
-    assert_allclose(el.minimize(fn.quadratic(np.diag([1, 3])), None, fn.simplex()).x, [0.75, 0.25], atol=1e-2)
+    assert_allclose(
+        el.minimize(fn.quadratic(np.diag([1, 3])), None, fn.simplex()).x, [0.75, 0.25], atol=1e-2
+    )
     A, b = regression(8, 30)
     assert el.minimize(LS, A, fn.l1(), b=b, warm_start=np.full(30, 1e5)).calls < 500
 

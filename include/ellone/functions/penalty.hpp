@@ -36,10 +36,11 @@ Penalty<Real> l1(Values weights = 1.0);
 template <class Real>
 Penalty<Real> l1(const Operator<Real>& W, Values weights = 1.0);
 
-/// The total variation: the sum of the Euclidean lengths of gradient(shape, periodic) x or, if not isotropic,
-/// of the moduli of its parts. The shape is by default that of x.
+/// The total variation: the sum of the Euclidean lengths of gradient(shape, periodic) x or, if not
+/// isotropic, of the moduli of its parts. The shape is by default that of x.
 template <class Real>
-Penalty<Real> tv(const std::optional<Shape>& shape = std::nullopt, bool isotropic = true, bool periodic = false);
+Penalty<Real> tv(const std::optional<Shape>& shape = std::nullopt, bool isotropic = true,
+                 bool periodic = false);
 
 /// The sum over groups of w_g times the Euclidean length of the group. `groups` has a label for
 /// each entry of x; the weights are finite, and in the order of rising labels.

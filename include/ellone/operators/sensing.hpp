@@ -26,9 +26,15 @@ Operator<Real> block_mixing(Index n, Index rows, Index columns, std::uint64_t se
 template <class Real>
 Operator<Real> permuted_hadamard(Index n, std::uint64_t seed = 0);
 
-/// For each coil, the listed rows of dft(shape) of x times that coil's sensitivity. `maps` holds one
-/// array of that shape after another; the output has shape (coils, rows).
+/// dft(shape) with index length / 2 as the origin of both its input and its output, as in MRI:
+/// fftshift(fftn(ifftshift(x))).
 template <class Real>
-Operator<Real> multicoil(const Shape& shape, Data<Real> maps, const std::vector<Index>& rows);
+Operator<Real> centred_dft(const Shape& shape);
+
+/// For each coil, the listed rows of the DFT, centred or not, of x times that coil's sensitivity.
+/// `maps` holds one array of that shape after another; the output has shape (coils, rows).
+template <class Real>
+Operator<Real> multicoil(const Shape& shape, Data<Real> maps, const std::vector<Index>& rows,
+                         bool centred = false);
 
 }  // namespace ellone

@@ -21,9 +21,9 @@ template <class Real>
 Operator<Real> hadamard(const Shape& shape);
 
 /// Wavelet analysis along every axis longer than 1: PyWavelets' "periodization" mode, laid out as
-/// by its coeffs_to_array. `name` is "haar", "db1" to "db20", "sym2" to "sym20", or "bior4.4" for the 9/7 wavelet,
-/// whose inverse is the adjoint of "rbio4.4". By default it
-/// takes as many levels as the filter fits in. But for those two, it is orthogonal if 2^levels divides the lengths;
+/// by its coeffs_to_array. `name` is "haar", "db1" to "db20", "sym2" to "sym20", or "bior4.4" for
+/// the 9/7 wavelet, whose inverse is the adjoint of "rbio4.4". By default it takes as many levels
+/// as the filter fits in. But for those two, it is orthogonal if 2^levels divides the lengths;
 /// otherwise an odd length repeats its last sample, and the output is larger than the input.
 template <class Real>
 Operator<Real> wavelet(const Shape& shape, std::string_view name = "haar",

@@ -1,0 +1,136 @@
+// `ellone image`: one solve for each channel.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "ellone/operators/algebra.hpp"
+#include "ellone/operators/basic.hpp"
+#include "ellone/operators/frames.hpp"
+#include "ellone/recover/noise.hpp"
+#include "ellone/recover/recover.hpp"
+#include "image_tasks.hpp"
+#include "read_operator.hpp"
+#include "report.hpp"
+
+namespace ellone::cli {
+namespace {
+
+template <class Real>
+Penalty<Real> penalty_on(const ImageRequest& request, const Shape& shape) {
+  const auto wavelets = [&] {
+    return shape.size() > 1 ? l1(undecimated_wavelet<Real>(shape, request.wavelet)) : l1<Real>(0.0);
+  };
+  if (request.penalty == "wavelet") return wavelets();
+  const auto variation = tv<Real>(without_ones(shape), request.penalty == "tv", request.periodic);
+  return request.wavelet_weight != 0 ? variation + request.wavelet_weight * wavelets() : variation;
+}
+
+template <class Real>
+Values solve_task(const ImageRequest& request, const Task<Real>& task, Fit fit, Options& options,
+                  Summary& summary) {
+  const Shape shape = task.A.domain().shape;
+  options.bounds = read_bounds(request.bounds, shape);
+  const auto result = recover(task.A, {in_precision<Real>(task.b), task.b.field},
+                              penalty_on<Real>(request, shape), fit, options);
+  summary = result;
+  options.warm_start.x = Data<Real>(result.x, result.x_space.field);
+  const auto shown = result.x_space.is_complex() ? on_complex(task.shown) : task.shown;
+  std::vector<Real> x(shown.range().real_size());
+  shown.apply(result.x, x);
+  return Data<Real>(x, result.x_space.field);
+}
+
+// Single-precision data go on in double where rounding would end the solve short of a proof.
+// make(Real()) gives the task in that precision.
+template <class Make>
+Values solve_plane(const ImageRequest& request, bool is_single, const Make& make, Fit fit,
+                   Summary& summary) {
+  Options options = request.options;
+  Summary single;
+  if (is_single) {
+    Values x = solve_task(request, make(float()), fit, options, single);
+    summary = single;
+    options.max_calls -= single.calls;
+    options.max_seconds -= single.seconds;
+    if (single.status != Status::precision_limit || options.max_calls <= 0 ||
+        options.max_seconds <= 0)
+      return x;
+  }
+  Values x = solve_task(request, make(double()), fit, options, summary);
+  summary.calls += single.calls;
+  summary.iterations += single.iterations;
+  summary.seconds += single.seconds;
+  return x;
+}
+
+void require_finite(const Array& array, const ImageRequest& request) {
+  const auto& reals = array.values.reals;
+  for (Index j = 0; j < std::ssize(reals); ++j) {
+    if (std::isfinite(reals[j]) || (std::isnan(reals[j]) && request.task == "inpaint")) continue;
+    throw InputError(fmt::format("entry {} of {} is {}", j / width(array.values.field),
+                                 request.input, reals[j]));
+  }
+}
+
+int reconstruct(const ImageRequest& request, const Array& samples) {
+  Array image = {
+      std::vector<Index>(samples.shape.lengths().begin() + 1, samples.shape.lengths().end()),
+      {},
+      0,
+      samples.is_single};
+  ArrayOutput output(request.output, image);
+  const auto make = [&]<class Real>(Real) { return imaging<Real>(request, image.shape, samples); };
+  Summary summary;
+  image.values = solve_plane(request, samples.is_single, make, request.fit, summary);
+  output.write(image);
+  return report(summary, request.json);
+}
+
+int restore(const ImageRequest& request, Array image) {
+  ArrayOutput output(request.output, image);
+  const Shape shape = plane_of(image);
+  const Index channels = channels_of(image);
+  std::vector<Summary> summaries;
+  std::vector<Values> planes;
+  for (Index channel = 0; channel < channels; ++channel) {
+    const Values& data =
+        planes.emplace_back(strided(image.values, channel, channels, shape.size()));
+    if (image.has_alpha && channel == channels - 1) continue;
+    Fit fit = request.fit;
+    if (!request.has_fit() && request.task != "inpaint") {
+      const double rounding = image.bits > 0 && request.task == "deblur" ? 1 / std::sqrt(12) : 0;
+      fit = Noise{std::max(rounding, estimate_noise({data.reals, data.field}, shape))};
+      fmt::print(stderr, "ellone: the noise is estimated at {:.4g}\n", fit.value);
+    }
+    const auto make = [&]<class Real>(Real) -> Task<Real> {
+      if (request.task == "inpaint") return inpainting<Real>(request, shape, data);
+      if (request.task == "deblur") return deblurring<Real>(request, shape, data);
+      return {identity<Real>(shape), data, identity<Real>(shape)};
+    };
+    planes.back() = solve_plane(request, image.is_single, make, fit, summaries.emplace_back());
+  }
+  const Index parts = width(image.values.field = planes.front().field);
+  image.values.reals.assign(image.shape.size() * parts, 0);
+  for (Index j = 0; j < std::ssize(image.values.reals); ++j) {
+    const auto entry = entry_at(planes[j / parts % channels], j / parts / channels);
+    image.values.reals[j] = j % parts == 0 ? entry.real() : entry.imag();
+  }
+  output.write(image);
+  return report(together(summaries), request.json);
+}
+
+}  // namespace
+
+int image(const ImageRequest& request) {
+  const bool is_mri = request.task == "mri";
+  Array array = is_mri ? by_coils(request.input, !request.maps.empty()) : read_array(request.input);
+  require_finite(array, request);
+  if (is_mri) return reconstruct(request, array);
+  if (request.channels && array.shape.rank() < 2)
+    throw InputError("--channels needs an array of at least two axes");
+  array.has_channels = array.has_channels || request.channels;
+  return restore(request, array);
+}
+
+}  // namespace ellone::cli

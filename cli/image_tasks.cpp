@@ -1,0 +1,184 @@
+#include "image_tasks.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "ellone/operators/algebra.hpp"
+#include "ellone/operators/basic.hpp"
+#include "ellone/operators/sensing.hpp"
+
+namespace ellone::cli {
+namespace {
+
+// The entries at those places of each array of `size` entries.
+Values picked(const Values& values, const std::vector<Index>& places, Index size) {
+  const Index parts = width(values.field);
+  Values some;
+  some.field = values.field;
+  for (Index start = 0; start < values.size(); start += size) {
+    for (const Index place : places) {
+      const auto entry = values.reals.begin() + (start + place) * parts;
+      some.reals.insert(some.reals.end(), entry, entry + parts);
+    }
+  }
+  return some;
+}
+
+// Of a picture with channels, the first.
+Array read_plane(const std::string& path) {
+  Array array = read_array(path);
+  const Shape plane = plane_of(array);
+  return {plane, strided(array.values, 0, channels_of(array), plane.size()), array.bits};
+}
+
+// Where the mask is not 0. Its axes of length 1 stand for the whole axis, as in BART's patterns.
+std::vector<Index> read_mask(const ImageRequest& request, const Shape& shape) {
+  const Array mask = read_plane(request.mask);
+  auto lengths =
+      without_ones(mask.shape) == without_ones(shape) ? shape.lengths() : mask.shape.lengths();
+  if (is_cfl(request.mask)) lengths.resize(std::max<std::size_t>(lengths.size(), shape.rank()), 1);
+  const auto fits = [](Index own, Index wanted) { return own == wanted || own == 1; };
+  if (!std::equal(lengths.begin(), lengths.end(), shape.lengths().begin(), shape.lengths().end(),
+                  fits)) {
+    throw InputError(fmt::format("the mask in {} has shape {}, but the data have shape {}",
+                                 request.mask, to_string(mask.shape), to_string(shape)));
+  }
+  std::vector<Index> known;
+  for (Index i = 0; i < shape.size(); ++i) {
+    Index place = 0;
+    for (Index a = shape.rank() - 1, rest = i, stride = 1; a >= 0;
+         rest /= shape[a], stride *= lengths[a--]) {
+      place += rest % shape[a] % lengths[a] * stride;
+    }
+    if ((entry_at(mask.values, place) != 0.0) != request.invert_mask) known.push_back(i);
+  }
+  if (known.empty())
+    throw InputError(
+        fmt::format("the mask in {} is empty: it marks nothing as known", request.mask));
+  return known;
+}
+
+}  // namespace
+
+template <class Real>
+Task<Real> inpainting(const ImageRequest& request, const Shape& shape, const Values& data) {
+  std::vector<Index> known;
+  if (!request.mask.empty()) known = read_mask(request, shape);
+  for (Index i = 0; request.mask.empty() && i < shape.size(); ++i) known.push_back(i);
+  std::erase_if(known, [&](Index i) { return std::isnan(std::abs(entry_at(data, i))); });
+  if (known.empty()) throw InputError(request.input + " has no known pixel");
+  if (request.mask.empty() && std::ssize(known) == shape.size()) {
+    throw InputError("no pixel is missing: give --mask, or an array with NaN in it");
+  }
+  return {select(identity<Real>(shape), known), picked(data, known, shape.size()),
+          identity<Real>(shape)};
+}
+
+// Where the boundary is unknown, x reaches beyond the picture as far as the kernel does.
+template <class Real>
+Task<Real> deblurring(const ImageRequest& request, const Shape& shape, const Values& data) {
+  Array kernel = read_plane(request.kernel);
+  if (kernel.bits > 0) {  // a picture's brightness is no gain
+    double sum = 0;
+    for (const double value : kernel.values.reals) sum += value;
+    for (double& value : kernel.values.reals) value /= std::max(sum, 1.0);
+  }
+  if (std::all_of(kernel.values.reals.begin(), kernel.values.reals.end(),
+                  [](double v) { return v == 0; })) {
+    throw InputError(fmt::format("the kernel in {} is 0 everywhere", request.kernel));
+  }
+  if (kernel.shape.rank() != shape.rank()) {
+    throw InputError(fmt::format(
+        "the kernel in {} has shape {}, but needs as many axes as the image, of shape {}",
+        request.kernel, to_string(kernel.shape), to_string(shape)));
+  }
+  const auto taps = in_precision<Real>(kernel.values);
+  const auto blur = [&](const Shape& of, Boundary boundary) {
+    return convolution<Real>(of, {taps, kernel.values.field}, kernel.shape, boundary);
+  };
+  if (request.boundary != "unknown") {
+    return {blur(shape, request.boundary == "zero" ? Boundary::zero : Boundary::circular), data,
+            identity<Real>(shape)};
+  }
+  std::vector<Index> lengths = shape.lengths();
+  for (Index a = 0; a < shape.rank(); ++a) lengths[a] += kernel.shape[a] - 1;
+  std::vector<Index> inside(shape.size());
+  for (Index i = 0; i < shape.size(); ++i) {
+    for (Index a = shape.rank() - 1, rest = i, stride = 1; a >= 0;
+         rest /= shape[a], stride *= lengths[a--]) {
+      inside[i] += (rest % shape[a] + (kernel.shape[a] - 1) / 2) * stride;
+    }
+  }
+  const auto crop = select(identity<Real>(lengths), inside);
+  return {crop * blur(lengths, Boundary::circular), data, crop};
+}
+
+Array by_coils(const std::string& path, bool has_coils) {
+  Array array = read_array(path);
+  std::vector<Index> lengths = array.shape.lengths();
+  if (!is_cfl(path)) {
+    if (!has_coils) lengths.insert(lengths.begin(), 1);
+    if (lengths.size() < 2 || array.has_channels)
+      throw InputError(fmt::format("{} must have the axes (coils, ...), but has shape {}", path,
+                                   to_string(array.shape)));
+    return {lengths, array.values, 0, array.is_single};
+  }
+  if (lengths.size() > 4) {
+    throw InputError(
+        fmt::format("{} has shape {}, but only three axes of space and one of coils are taken; "
+                    "for maps, run ecalib with -m1",
+                    path, to_string(array.shape)));
+  }
+  const Index coils = lengths.size() == 4 ? lengths.back() : 1;
+  if (lengths.size() == 4) lengths.pop_back();
+  while (lengths.size() > 1 && lengths.back() == 1) lengths.pop_back();
+  lengths.insert(lengths.begin(), coils);
+  Array ordered = {lengths, strided(array.values, 0, coils, 0), 0, true};
+  for (Index coil = 0; coil < coils; ++coil) {
+    const auto one = strided(array.values, coil, coils, array.shape.size() / coils).reals;
+    ordered.values.reals.insert(ordered.values.reals.end(), one.begin(), one.end());
+  }
+  return ordered;
+}
+
+template <class Real>
+Task<Real> imaging(const ImageRequest& request, const Shape& shape, const Array& samples) {
+  const Index coils = samples.shape[0];
+  std::vector<Index> known;
+  if (!request.mask.empty()) known = read_mask(request, shape);
+  for (Index i = 0; request.mask.empty() && i < shape.size(); ++i) {
+    bool is_measured = false;
+    for (Index coil = 0; coil < coils; ++coil)
+      is_measured = is_measured || entry_at(samples.values, coil * shape.size() + i) != 0.0;
+    if (is_measured) known.push_back(i);
+  }
+  if (known.empty()) throw InputError(request.input + " is 0 everywhere: no sample is measured");
+  const Values b = picked(samples.values, known, shape.size());
+  if (request.maps.empty()) {
+    if (coils > 1)
+      throw InputError(
+          fmt::format("{} has {} coils; give their sensitivities by --maps", request.input, coils));
+    return {select(centred_dft<Real>(shape), known), b, identity<Real>(shape)};
+  }
+  const Array maps = by_coils(request.maps, true);
+  if (without_ones(maps.shape) != without_ones(samples.shape)) {
+    throw InputError(
+        fmt::format("the maps in {} have shape {} with the coils first, but the data have {}",
+                    request.maps, to_string(maps.shape), to_string(samples.shape)));
+  }
+  if (coils > 1 && !request.has_fit())
+    throw InputError("several coils never agree exactly; give a fit such as --lam or --noise");
+  return {multicoil<Real>(shape, {in_precision<Real>(maps.values), maps.values.field}, known, true),
+          b, identity<Real>(shape)};
+}
+
+template Task<float> inpainting(const ImageRequest&, const Shape&, const Values&);
+template Task<double> inpainting(const ImageRequest&, const Shape&, const Values&);
+template Task<float> deblurring(const ImageRequest&, const Shape&, const Values&);
+template Task<double> deblurring(const ImageRequest&, const Shape&, const Values&);
+template Task<float> imaging(const ImageRequest&, const Shape&, const Array&);
+template Task<double> imaging(const ImageRequest&, const Shape&, const Array&);
+
+}  // namespace ellone::cli

@@ -1,0 +1,32 @@
+// The operator and the data of each task of `ellone image`.
+#pragma once
+
+#include "arrays.hpp"
+#include "commands.hpp"
+#include "ellone/operators/operator.hpp"
+
+namespace ellone::cli {
+
+template <class Real>
+struct Task {
+  Operator<Real> A;
+  Values b;
+  Operator<Real> shown;  // the part of x that is the answer
+};
+
+template <class Real>
+std::vector<Real> in_precision(const Values& values) {
+  return {values.reals.begin(), values.reals.end()};
+}
+
+template <class Real>
+Task<Real> inpainting(const ImageRequest& request, const Shape& shape, const Values& data);
+template <class Real>
+Task<Real> deblurring(const ImageRequest& request, const Shape& shape, const Values& data);
+template <class Real>
+Task<Real> imaging(const ImageRequest& request, const Shape& shape, const Array& samples);
+
+// K-space or maps, with the coils on the first axis. BART has them on the fourth.
+Array by_coils(const std::string& path, bool has_coils);
+
+}  // namespace ellone::cli

@@ -1,0 +1,37 @@
+// Tables of numbers in text, as people and spreadsheets save them: CSV, TSV and columns of spaces.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "ellone/core/space.hpp"
+#include "ellone/io/output_file.hpp"
+
+namespace ellone {
+
+struct Table {
+  Space space;
+  /// In C order; complex ones as interleaved pairs. An empty cell, NA or NaN is NaN.
+  std::vector<double> values;
+  /// Empty if the file has none. Names keep the file's bytes, but UTF-16 becomes UTF-8.
+  std::vector<std::string> column_names, row_names;
+  std::string corner;
+  char separator = ',';
+  bool decimal_comma = false;
+  bool byte_order_mark = false;
+};
+
+/// What the file cannot always tell. Unless given, each is found from the cells.
+struct TableLayout {
+  std::optional<bool> header = std::nullopt;
+  std::optional<bool> row_names = std::nullopt;
+};
+
+/// A cell that is no number, or could be two, throws InputError with its line and column.
+Table read_table(const std::string& path, TableLayout layout = {});
+
+/// Writes and commits the file. Numbers read back bit for bit.
+void write_table(OutputFile& file, const Table& table);
+
+}  // namespace ellone

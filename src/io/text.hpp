@@ -1,0 +1,32 @@
+// What the readers of text share.
+#pragma once
+
+#include <complex>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace ellone {
+
+struct Text {
+  std::string bytes;  // UTF-8 if the file was UTF-16; without a byte-order mark
+  bool was_marked = false;
+};
+
+std::string read_bytes(const std::string& path);
+Text read_text(const std::string& path);
+
+// Takes the first line off `rest`. It ends in LF, CRLF or CR.
+std::string_view take_line(std::string_view& rest);
+// Takes the first word off `rest`; empty at the end.
+std::string_view take_word(std::string_view& rest);
+// Of spaces, and of the no-break ones of spreadsheets.
+std::string_view trimmed(std::string_view text);
+std::string lower_case(std::string_view text);
+
+// Also 1.5D+03, and a typographic minus.
+std::optional<double> parse_real(std::string_view text);
+// Also 3+4i and (3+4j).
+std::optional<std::complex<double>> parse_complex(std::string_view text);
+
+}  // namespace ellone
