@@ -21,6 +21,44 @@ def test_camera_is_certified_within_800_calls(tmp_path):
     assert matplotlib.image.imread(picture).std() > 0.1
 
 
+@pytest.fixture
+def pictured(tmp_path, monkeypatch):
+    """Runs an example that draws, and returns what it found."""
+    monkeypatch.syspath_prepend(EXAMPLES)
+
+    def run(name, *size):
+        found = runpy.run_path(str(EXAMPLES / f"{name}.py"))["main"](str(tmp_path / "a.png"), *size)
+        assert matplotlib.image.imread(tmp_path / "a.png").std() > 0.1
+        return found
+
+    return run
+
+
+def test_squares(pictured):
+    result, before, after = pictured("squares", 256)
+    assert result.status == "optimal"
+    assert after < before / 20
+
+
+def test_phantom(pictured):
+    results, errors = zip(*pictured("phantom"), strict=True)
+    assert {str(result.status) for result in results} == {"optimal"}
+    assert errors[0] > errors[1] > errors[2]
+    assert errors[2] < 0.1
+
+
+def test_denoising(pictured):
+    for result, gain in pictured("denoising"):
+        assert result.status == "optimal"
+        assert gain > 4
+
+
+def test_radar(pictured):
+    for result, error in pictured("radar", 2**14):
+        assert result.status == "optimal"
+        assert error < 3e-3
+
+
 def example(name):
     names = runpy.run_path(str(EXAMPLES / f"{name}.py"))
     result = names["main"]()
