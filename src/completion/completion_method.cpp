@@ -85,6 +85,7 @@ void CompletionMethod<Scalar>::move_lam() {
   ++stage_steps_;
   if (descent_.move() > stage_accuracy * distance + rounding * b_norm_ || descent_.is_growing())
     return;
+  if (descent_.defect() > lam_) return;  // the move was small only because the step was
   const Index length = std::exchange(stage_steps_, 0);
   if (form_ == Form::ball && distance <= 0.2 * tol_ * (has_radius ? parameter_ : b_norm_) &&
       gain() <= 0.2 * tol_)

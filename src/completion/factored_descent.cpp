@@ -33,7 +33,9 @@ void FactoredDescent<Scalar>::step(double lam, double tau) {
   math_.combine(descent, 1, b, -1 - momentum_, reals_of(fitted_), momentum_,
                 reals_of(last_fitted_));
   const auto move = workspace_.borrow<double>(b.size());
+  const double least_move = 1e-14 * math_.norm(b);  // any less is rounding
   double distance = 0;
+  double needed = 0;
   while (true) {
     threshold(lam, tau);
     other_.take_columns(next_.U, next_.rank());
@@ -42,13 +44,13 @@ void FactoredDescent<Scalar>::step(double lam, double tau) {
     math_.combine(move, 1, reals_of(next_fitted_), -1, b, 1, descent);
     move_ = math_.norm(move);
     distance = std::sqrt(squared_distance_from_extrapolated());
-    const double needed = std::pow(move_ / distance, 2);
-    const bool is_rounding = move_ <= 1e-14 * math_.norm(b);
-    if (L_ >= 1 || is_rounding || !(needed > L_)) break;
+    needed = std::pow(move_ / distance, 2);
+    if (L_ >= 1 || move_ <= least_move || !(needed > L_)) break;
     L_ = std::min(1.0, 1.1 * needed);
   }
   defect_ = L_ * distance;
-  L_ *= 0.95;
+  // A passing direction on a few entries can raise L a hundredfold, so it must fall fast too.
+  L_ *= needed < L_ / 4 && move_ > least_move ? 0.5 : 0.95;
 
   // The momentum is dropped when it points against the move, as seen on the observed entries.
   const double lead = momentum_ * math_.distance(reals_of(fitted_), reals_of(last_fitted_));

@@ -93,6 +93,15 @@ def test_a_sparse_input_gives_factors_that_predict():
         result.predict(300, 0)
 
 
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_thin_pattern_does_not_let_the_rank_run_away(seed):
+    rng = np.random.default_rng(seed)
+    U, V = rng.standard_normal((2, 6000, 2))
+    i, j = np.divmod(rng.choice(6000**2, 70 * 6000, replace=False), 6000)
+    result = el.complete(scipy.sparse.coo_array(((U[i] * V[j]).sum(1), (i, j))), max_calls=450)
+    assert (result.status, result.rank) == ("optimal", 2)
+
+
 def test_a_stored_zero_is_observed():
     listed = scipy.sparse.coo_array(([1.0, 1, 1, 0], ([0, 0, 1, 1], [0, 1, 0, 1])))
     assert el.complete(listed).predict(1, 1) == pytest.approx(0, abs=1e-3)
