@@ -73,6 +73,7 @@ benchmarks: python
 	$(BIN)/python benchmarks/calls.py
 	$(BIN)/python benchmarks/papers.py
 	$(BIN)/python benchmarks/tfocs.py
+	$(BIN)/python benchmarks/images.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/scaling.py
 

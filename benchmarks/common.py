@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -78,6 +79,11 @@ def in_new_process(script: str, *arguments: object) -> Any:
     """What `script` prints, as JSON, when run with those arguments."""
     command = [sys.executable, script, *map(str, arguments)]
     return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+
+
+def resident_bytes(field: str) -> int:
+    """VmRSS is the memory now, and VmHWM its peak; getrusage would count the parent's peak too."""
+    return 1024 * int(Path("/proc/self/status").read_text().split(f"{field}:")[1].split()[0])
 
 
 def print_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:

@@ -2,19 +2,14 @@
 
 import json
 import math
-import re
 import sys
 from pathlib import Path
 
-from common import in_new_process, print_table, standard
+from common import in_new_process, print_table, resident_bytes, standard
 
 import ellone as el
 
 POWERS = (20, 21, 22, 23, 24)
-
-
-def resident_bytes(field: str) -> int:
-    return 1024 * int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
 
 
 def solve(n: int) -> dict[str, float]:

@@ -1,7 +1,6 @@
 """The findings of Becker, Candès and Grant, and the Dantzig selector beside HiGHS."""
 
 import json
-import resource
 import sys
 import time
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 import scipy.fft
 import scipy.optimize
 import scipy.sparse
-from common import Array, in_new_process, print_table
+from common import Array, in_new_process, print_table, resident_bytes
 
 import ellone as el
 from ellone import functions as fn
@@ -206,9 +205,9 @@ def beside_highs() -> None:
 
 def one_size(n: int) -> list[Any]:
     A, b, deviation = selector(n, n // 16, 20, n // 4, seed=0)
-    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    before = resident_bytes("VmHWM")
     result = el.recover(A, b, delta=1.5 * deviation)
-    memory = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) * 1024 / (8 * n)
+    memory = (resident_bytes("VmHWM") - before) / (8 * n)
     return [n, result.status, result.calls, f"{result.seconds:.1f}", f"{memory:.0f}"]
 
 

@@ -1,6 +1,6 @@
 // What `auto` runs on any problem but a plain l1 norm with a Euclidean fit. Where no basis makes
-// it diagonal, that is the primal-dual method
-// and, for a Dantzig selector that is a linear program, the simplex method in turns with it.
+// it diagonal, that is the primal-dual method and, for a Dantzig selector that is a linear
+// program, the simplex method in turns with it.
 #include "solvers/block_primal_dual.hpp"
 #include "solvers/diagonal_admm.hpp"
 #include "solvers/dual_simplex.hpp"
