@@ -54,8 +54,8 @@ lint: .venv/ready
 	$(CMAKE) -B build/lint -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
 	  -DELLONE_BUILD_TESTS=ON -DELLONE_BUILD_BENCHMARKS=ON -DELLONE_BUILD_PYTHON=ON \
 	  -DPython_EXECUTABLE="$(CURDIR)/$(BIN)/python"
-	@echo "clang-tidy on $(words $(filter %.cpp,$(CPP_FILES))) files"
-	@echo $(filter %.cpp,$(CPP_FILES)) | xargs -n 1 -P $(JOBS) \
+	sed -n 's/^ *"file": "\(.*\)".*/\1/p' build/lint/compile_commands.json | grep -v /nanobind/ | \
+	  xargs -d '\n' -n 1 -P $(JOBS) \
 	  clang-tidy -p build/lint --quiet --extra-arg=-fno-caret-diagnostics
 
 format: .venv/ready

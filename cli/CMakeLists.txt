@@ -16,6 +16,8 @@ target_link_libraries(ellone_cli PRIVATE ellone CLI11::CLI11 nlohmann_json::nloh
 # Optimising the flag parser and the JSON writer would only slow the build.
 set_source_files_properties(main.cpp report.cpp PROPERTIES COMPILE_OPTIONS -O0)
 ellone_warnings(ellone_cli)
+list(FILTER sources EXCLUDE REGEX "/(main|report).cpp$")
+ellone_unite(ellone_cli ${sources})
 if(SKBUILD)
   install(TARGETS ellone_cli DESTINATION ${SKBUILD_SCRIPTS_DIR})
 else()

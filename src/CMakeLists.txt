@@ -19,3 +19,6 @@ target_compile_options(ellone PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-rang
 # Nothing reads errno, and setting it keeps square roots from being vectorised.
 target_compile_options(ellone PRIVATE -fno-math-errno)
 ellone_warnings(ellone)
+# Highway includes kernels.cpp again for each instruction set.
+list(FILTER sources EXCLUDE REGEX "core/(kernels|version).cpp$")
+ellone_unite(ellone ${sources})

@@ -64,7 +64,7 @@ class PythonFunction final : public ConvexFunction<Real> {
 };
 
 template <class Real>
-void bind_class(nb::module_& module) {
+void bind_function_class(nb::module_& module) {
   using F = Function<Real>;
   using In = const Flat<const Real>&;
   nb::class_<F>(module, "Function")
@@ -104,7 +104,7 @@ template <class Real>
 void bind_functions(nb::module_& module) {
   using namespace functions;
   using F = Function<Real>;
-  bind_class<Real>(module);
+  bind_function_class<Real>(module);
   for (const auto& [name, make] : std::initializer_list<std::pair<const char*, F (*)()>>{
            {"l2", l2<Real>},
            {"linf", linf<Real>},

@@ -157,5 +157,6 @@ std::vector<std::string> Pattern::warnings() const {
                                   Tall<Scalar>&) const
 ELLONE_INSTANTIATE(double);
 ELLONE_INSTANTIATE(std::complex<double>);
+#undef ELLONE_INSTANTIATE
 
 }  // namespace ellone

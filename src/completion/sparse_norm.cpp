@@ -96,5 +96,6 @@ double estimate_sparse_norm(const Pattern& pattern, const std::vector<Scalar>& Y
                                        Workspace&)
 ELLONE_INSTANTIATE(double);
 ELLONE_INSTANTIATE(std::complex<double>);
+#undef ELLONE_INSTANTIATE
 
 }  // namespace ellone

@@ -331,5 +331,6 @@ Function<Real> operator*(double factor, const Function<Real>& f) {
   template Function<Real> operator*(double, const Function<Real>&)
 ELLONE_INSTANTIATE(float);
 ELLONE_INSTANTIATE(double);
+#undef ELLONE_INSTANTIATE
 
 }  // namespace ellone

@@ -266,7 +266,7 @@ Function<Real> nuclear_ball(double radius, const MatrixShape& shape) {
 
 template <class Real>
 Function<Real> spectral_ball(double radius, const MatrixShape& shape) {
-  return ball_of(nuclear<Real>(shape), radius, "spectral_ball");
+  return ball_of(functions::nuclear<Real>(shape), radius, "spectral_ball");
 }
 
 template <class Real>

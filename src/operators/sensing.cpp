@@ -15,7 +15,7 @@ namespace ellone {
 namespace {
 
 // Keeps these draws unrelated to those of the test problems.
-constexpr std::uint64_t seed_offset = 0x632be59bd9b4e019;
+constexpr std::uint64_t mixing_seed_offset = 0x632be59bd9b4e019;
 
 // The least length from n on that FFTs are fast at.
 Index smooth_length(Index n) {
@@ -116,7 +116,7 @@ Operator<Real> block_mixing(Index n, Index rows, Index columns, std::uint64_t se
   };
   const auto stored = std::make_shared<Stored>();
   stored->indices.reserve(Shape(n, rows).size());
-  Random random(seed + seed_offset);
+  Random random(seed + mixing_seed_offset);
   for (Index first = 0; first < n; first += columns) {
     for (Index row = 0; row < rows; ++row) {
       for (Index j = first; j < first + std::min(columns, n - first); ++j) {
@@ -135,7 +135,7 @@ Operator<Real> permuted_hadamard(Index n, std::uint64_t seed) {
   const auto H = hadamard<Real>({n});
   std::vector<Index> order(n);
   std::iota(order.begin(), order.end(), 0);
-  Random random(seed + seed_offset);
+  Random random(seed + mixing_seed_offset);
   for (Index i = n - 1; i > 0; --i) std::swap(order[i], order[random.below(i + 1)]);
   return H * select(identity<Real>({n}), order);
 }
@@ -185,5 +185,6 @@ Operator<Real> multicoil(const Shape& shape, Data<Real> maps, const std::vector<
   template Operator<Real> multicoil(const Shape&, Data<Real>, const std::vector<Index>&, bool)
 ELLONE_INSTANTIATE(float);
 ELLONE_INSTANTIATE(double);
+#undef ELLONE_INSTANTIATE
 
 }  // namespace ellone

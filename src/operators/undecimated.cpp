@@ -12,7 +12,7 @@
 namespace ellone {
 namespace {
 
-constexpr Index most_taps = Index{4} * most_vanishing_moments;
+constexpr Index longest_filter = Index{4} * most_vanishing_moments;
 
 // out[i] = the sum over k of factors[k] sources[k][i + shifts[k]], along an axis and periodically.
 template <class Real>
@@ -27,7 +27,7 @@ struct CircularSum {
   void write(Real* out, int threads) const {
     const Index slab = axis.length * axis.inner;
     for_tiles(threads, axis.outer * slab, [&](Tile tile) {
-      std::array<const Real*, most_taps> from;
+      std::array<const Real*, longest_filter> from;
       for (Index i = tile.first, count = 0; i < tile.first + tile.count; i += count) {
         const Index within = i % slab;
         count = std::min(tile.first + tile.count - i, slab - within);
@@ -43,9 +43,9 @@ struct CircularSum {
 
   Axis axis;
   Index terms = 0;
-  std::array<const Real*, most_taps> sources = {};
-  std::array<Real, most_taps> factors = {};
-  std::array<Index, most_taps> shifts = {};
+  std::array<const Real*, longest_filter> sources = {};
+  std::array<Real, longest_filter> factors = {};
+  std::array<Index, longest_filter> shifts = {};
 };
 
 std::vector<Axis> long_axes(const Space& space) {

@@ -6,7 +6,7 @@ namespace ellone {
 namespace {
 
 constexpr int most_newton_steps = 60;
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
+constexpr double double_epsilon = std::numeric_limits<double>::epsilon();
 
 template <class Real>
 Eigen::VectorXd widened(View<const Real> v) {
@@ -87,7 +87,7 @@ int DenseNewton<Real>::solve_subproblem() {
     double move = (x_ - x0_).squaredNorm() / sigma_ + delta_ * (y_ - y0_).squaredNorm();
     if (ball) move += (r_ - r0_).squaredNorm() / (sigma_ * norm_ * norm_);
     const double allowed = 0.5 * std::sqrt((ball ? delta_ : 1) * move);
-    const double noise = 4 * epsilon * (problem_.b_norm + norm_ * u_.norm());
+    const double noise = 4 * double_epsilon * (problem_.b_norm + norm_ * u_.norm());
     const double error = gradient_.norm();
     if (steps > 0 && error > noise && error <= allowed) break;
 
@@ -100,7 +100,7 @@ int DenseNewton<Real>::solve_subproblem() {
     y_ += length * dy_;
     g_ += length * dg_;
     evaluate(0);
-    if (length * dy_.norm() <= 4 * epsilon * y_.norm())
+    if (length * dy_.norm() <= 4 * double_epsilon * y_.norm())
       return std::min(steps + 1, most_newton_steps - 1);
   }
   return steps;
@@ -239,7 +239,7 @@ void DenseNewton<Real>::adapt(int newton_steps) {
   }
   // The rounding error of sigma Aᴴ y must stay far below x.
   const double x_size = std::max(x_.norm(), problem_.b_norm / norm_);
-  const double largest_sigma = x_size * std::min(1e-8 / (epsilon * g_.norm()), 1e16);
+  const double largest_sigma = x_size * std::min(1e-8 / (double_epsilon * g_.norm()), 1e16);
   if (balance_ * boldness_ > largest_sigma) {
     const double excess = balance_ * boldness_ / largest_sigma;
     const double share = std::min(std::sqrt(excess), boldness_);  // which leaves delta as it is

@@ -86,5 +86,6 @@ std::optional<DiagonalForm<Real>> find_diagonal_form(const Problem<Real>& proble
                                                                 const Space&, bool)
 ELLONE_INSTANTIATE(float);
 ELLONE_INSTANTIATE(double);
+#undef ELLONE_INSTANTIATE
 
 }  // namespace ellone

@@ -6,9 +6,6 @@ namespace ellone {
 namespace {
 
 template <class Real>
-constexpr double epsilon = std::numeric_limits<Real>::epsilon();
-
-template <class Real>
 Model<Real> with_distances(Model<Real> sets) {
   for (auto& block : sets.blocks)
     block.h = std::pow(block.norm, -2) * envelope(block.h, "the distance");

@@ -11,6 +11,9 @@
 namespace ellone {
 
 template <class Real>
+constexpr double epsilon = std::numeric_limits<Real>::epsilon();
+
+template <class Real>
 struct Block {
   Operator<Real> K;
   Function<Real> h;

@@ -6,12 +6,6 @@
 #include "operators/probes.hpp"
 
 namespace ellone {
-namespace {
-
-template <class Real>
-constexpr double epsilon = std::numeric_limits<Real>::epsilon();
-
-}  // namespace
 
 template <class Real>
 ModelCertificate<Real>::ModelCertificate(const Model<Real>& model, double tol, In x)

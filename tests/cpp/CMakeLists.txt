@@ -10,6 +10,7 @@ target_compile_options(ellone_tests PRIVATE -O0)  # the tests' own code only nee
 # allocation_test.cpp counts these.
 target_link_options(ellone_tests PRIVATE LINKER:--wrap=malloc,--wrap=posix_memalign,--wrap=_Znwm)
 ellone_warnings(ellone_tests)
+ellone_unite(ellone_tests ${sources})
 gtest_discover_tests(ellone_tests DISCOVERY_MODE PRE_TEST)
 
 foreach(example partial_dct own_function)
