@@ -30,6 +30,8 @@ endfunction()
 # Most of a file's time goes to its headers, so a group of files reads them once.
 function(ellone_unite target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${ELLONE_UNITY} UNITY_BUILD_MODE GROUP)
+  # GCC takes an included .cpp file for a header.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   set(count 0)
   foreach(source ${ARGN})
     cmake_path(GET source PARENT_PATH folder)

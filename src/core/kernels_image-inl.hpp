@@ -52,7 +52,7 @@ StepSums variation_step(const VariationRun<Real>& run) {
         lengths[j] += d * d;
       }
     }
-    if (run.complex) {
+    if (run.complex) {  // NOLINT(bugprone-branch-clone): it does not see into OpenMP loops
 #pragma omp simd reduction(+ : value)
       for (Index i = 0; i < n / 2; ++i) {
         const Real length = std::sqrt(factors[2 * i] + factors[2 * i + 1]);

@@ -79,13 +79,13 @@ std::optional<DiagonalForm<Real>> find_diagonal_form(const Problem<Real>& proble
   return {};
 }
 
-#define ELLONE_INSTANTIATE(Real)                                                      \
-  template Operator<Real> frequency_basis(const Space&, bool);                        \
-  template std::vector<Real> laplacian_eigenvalues(const Space&, bool);               \
-  template std::optional<DiagonalForm<Real>> find_diagonal_form(const Problem<Real>&, \
-                                                                const Space&, bool)
-ELLONE_INSTANTIATE(float);
-ELLONE_INSTANTIATE(double);
-#undef ELLONE_INSTANTIATE
+template Operator<float> frequency_basis(const Space&, bool);
+template Operator<double> frequency_basis(const Space&, bool);
+template std::vector<float> laplacian_eigenvalues(const Space&, bool);
+template std::vector<double> laplacian_eigenvalues(const Space&, bool);
+template std::optional<DiagonalForm<float>> find_diagonal_form(const Problem<float>&, const Space&,
+                                                               bool);
+template std::optional<DiagonalForm<double>> find_diagonal_form(const Problem<double>&,
+                                                                const Space&, bool);
 
 }  // namespace ellone

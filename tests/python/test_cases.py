@@ -297,7 +297,8 @@ def test_a_very_tall_matrix(fit, recover):
 
 
 INTERRUPTED = """
-import numpy as np, ellone as el
+import signal, numpy as np, ellone as el
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
 A = el.ops.dct(2**20)[::8] @ el.ops.wavelet(2**20).H
 try:
     el.recover(A, np.random.default_rng(0).standard_normal(2**17), tol=1e-13, verbose=True)

@@ -37,7 +37,7 @@ def test_a_table_keeps_its_names_and_style(ellone, style, saving):
     FRAME.to_csv("in.csv", **style, **saving)
     run = ellone("complete in.csv -o out.csv")
     assert (run.returncode, run.stderr) == (0, "")
-    found = pd.read_csv("out.csv", index_col=0, float_precision="round_trip", **style)
+    found = pd.read_csv("out.csv", index_col=0, **style)
     assert (list(found.index), list(found)) == (list(FRAME.index), list(FRAME))
     is_filled(found.to_numpy())
 
