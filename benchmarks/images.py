@@ -12,11 +12,10 @@ import scipy.fft
 import scipy.sparse
 import skimage.data
 from common import in_new_process, print_table, resident_bytes
-from numpy.typing import NDArray
+from peers import Array
 
 import ellone as el
 
-Array = NDArray[Any]
 HEADER = [
     "peer",
     "its best setting",

@@ -11,10 +11,9 @@ import numpy as np
 import skimage.data
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
+from pictures import psnr
 
 import ellone as el
-
-Image = NDArray[np.float64]
 
 NOISE = 0.01  # in each coefficient, for grey levels from 0 to 1
 
@@ -28,10 +27,6 @@ def variable_density_mask(shape: tuple[int, int], share: float, seed: int) -> ND
     mask = np.zeros(shape, bool)
     mask.flat[chosen] = True
     return mask
-
-
-def psnr(image: Image, truth: Image) -> float:
-    return float(-10 * np.log10(np.mean((image - truth) ** 2)))
 
 
 def main(path: str = "camera.png") -> el.Result:

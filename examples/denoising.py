@@ -7,17 +7,12 @@ The photograph is scikit-image's `camera`, by Lav Varshney (CC0).
 
 import sys
 
-import numpy as np
 import skimage.data
-from pictures import Image, save_row
+from pictures import psnr, save_row
 
 import ellone as el
 
 NOISE = 0.06
-
-
-def psnr(image: Image, truth: Image) -> float:
-    return float(-10 * np.log10(np.mean((image - truth) ** 2)))
 
 
 def main(path: str = "denoising.png") -> list[tuple[el.Result, float]]:

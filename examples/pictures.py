@@ -13,6 +13,10 @@ def relative_error(found: Image, truth: Image) -> float:
     return float(np.linalg.norm(found - truth) / np.linalg.norm(truth))
 
 
+def psnr(image: Image, truth: Image) -> float:
+    return float(-10 * np.log10(np.mean((image - truth) ** 2)))
+
+
 def save_row(path: str, panels: dict[str, Image], unit: str = "", **style: Any) -> None:
     """Images side by side on one scale; with a unit, they get a colour bar."""
     figure = Figure(figsize=(3.6 * len(panels), 3.7), layout="constrained")

@@ -13,14 +13,6 @@ from twins import solve
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
-def test_camera_is_certified_within_800_calls(tmp_path):
-    picture = tmp_path / "camera.png"
-    result = runpy.run_path(str(EXAMPLES / "camera.py"))["main"](str(picture))
-    assert result.status == "optimal"
-    assert result.calls <= 800
-    assert matplotlib.image.imread(picture).std() > 0.1
-
-
 @pytest.fixture
 def pictured(tmp_path, monkeypatch):
     """Runs an example that draws, and returns what it found."""
@@ -32,6 +24,12 @@ def pictured(tmp_path, monkeypatch):
         return found
 
     return run
+
+
+def test_camera_is_certified_within_800_calls(pictured):
+    result = pictured("camera")
+    assert result.status == "optimal"
+    assert result.calls <= 800
 
 
 def test_squares(pictured):
