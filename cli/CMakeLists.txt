@@ -15,6 +15,7 @@ target_link_libraries(ellone_cli PRIVATE ellone CLI11::CLI11 nlohmann_json::nloh
   PNG::PNG ellone::tiffxx ellone::tiff)
 # Optimising the flag parser and the JSON writer would only slow the build.
 set_source_files_properties(main.cpp report.cpp PROPERTIES COMPILE_OPTIONS -O0)
+target_compile_options(ellone_cli PRIVATE $<$<CONFIG:Release>:-O1>)
 ellone_warnings(ellone_cli)
 list(FILTER sources EXCLUDE REGEX "/(main|report).cpp$")
 ellone_unite(ellone_cli ${sources})

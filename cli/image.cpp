@@ -7,6 +7,7 @@
 #include "ellone/operators/algebra.hpp"
 #include "ellone/operators/basic.hpp"
 #include "ellone/operators/frames.hpp"
+#include "ellone/paths/many.hpp"
 #include "ellone/recover/noise.hpp"
 #include "ellone/recover/recover.hpp"
 #include "image_tasks.hpp"

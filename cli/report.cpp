@@ -65,21 +65,4 @@ int report(const Summary& result, bool json, std::optional<double> error,
   return result.status == Status::optimal ? proved : not_proved;
 }
 
-Summary together(const std::vector<Summary>& parts) {
-  Summary whole = parts.front();
-  for (std::size_t k = 1; k < parts.size(); ++k) {
-    const Summary& part = parts[k];
-    if (whole.status == Status::optimal) whole.status = part.status;
-    whole.objective += part.objective;
-    whole.lower_bound += part.lower_bound;
-    whole.residual_norm = std::hypot(whole.residual_norm, part.residual_norm);
-    whole.gap = std::max(whole.gap, part.gap);
-    if (whole.lam != part.lam) whole.lam = std::nan("");
-    whole.iterations += part.iterations;
-    whole.calls += part.calls;
-    whole.seconds += part.seconds;
-  }
-  return whole;
-}
-
 }  // namespace ellone::cli

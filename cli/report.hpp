@@ -11,7 +11,4 @@ namespace ellone::cli {
 int report(const Summary& result, bool json, std::optional<double> error = std::nullopt,
            std::optional<Index> rank = std::nullopt);
 
-// Of separate problems taken as one. Its status is the first that is not `optimal`.
-Summary together(const std::vector<Summary>& parts);
-
 }  // namespace ellone::cli

@@ -18,6 +18,15 @@ set_source_files_properties(core/version.cpp PROPERTIES
 target_compile_options(ellone PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 # Nothing reads errno, and setting it keeps square roots from being vectorised.
 target_compile_options(ellone PRIVATE -fno-math-errno)
+# The rest of what -O3 does doubles the time of a build, and pays only in the kernels.
+set(is_release_by_gcc $<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU>>)
+target_compile_options(ellone PRIVATE
+  "$<${is_release_by_gcc}:-O2;-fvect-cost-model=dynamic;-funswitch-loops>")
+set_source_files_properties(core/kernels.cpp PROPERTIES COMPILE_OPTIONS $<${is_release_by_gcc}:-O3>)
+target_precompile_headers(ellone PRIVATE
+  <Eigen/Core> <fmt/core.h> <algorithm> <chrono> <functional> <map> <memory> <numeric> <optional>
+  <ranges> <variant>)
+set_source_files_properties(core/kernels.cpp core/version.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 ellone_warnings(ellone)
 # Highway includes kernels.cpp again for each instruction set.
 list(FILTER sources EXCLUDE REGEX "core/(kernels|version).cpp$")

@@ -13,6 +13,7 @@ void bind_precision(nb::module_& parent, const char* name) {
   nb::module_ module = parent.def_submodule(name);
   bind_operators<Real>(module);
   bind_recover<Real>(module);
+  bind_paths<Real>(module);
   nb::module_ functions = module.def_submodule("functions");
   bind_functions<Real>(functions);
   bind_templates<Real>(module);

@@ -42,7 +42,7 @@ std::function<bool(const Progress&)> wrap_callback(nb::handle function) {
       const auto current = weak.lock();
       return current ? to_numpy((*current)->x()) : nb::none();
     });
-    return nb::cast<bool>(function(fields_of(progress), fetch));
+    return nb::cast<bool>(function(fields_of(progress), fetch, progress.penalty, progress.lam));
   };
 }
 
@@ -95,6 +95,12 @@ Options options_of(const nb::dict& given) {
     const nb::gil_scoped_acquire lock;
     nb::print(nb::str(line.data(), line.size()));
   };
+  if (const nb::handle draw = given["progress"]; !draw.is_none()) {
+    options.progress = [draw](std::string_view line) {
+      const nb::gil_scoped_acquire lock;
+      draw(line);
+    };
+  }
   return options;
 }
 

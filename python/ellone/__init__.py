@@ -11,9 +11,10 @@ from ._complete import Completion, complete
 from ._debias import debias
 from ._function import Function
 from ._operator import Operator
+from ._path import CrossValidation, Path, path
 from ._penalties import L1, TV, GroupL1, Nuclear, Penalty, SquaredL2
 from ._recover import estimate_noise, recover, reweighted
-from ._result import ConicResult, ConvergenceWarning, Progress, Result, Reweighted, Status
+from ._result import ConicResult, ConvergenceWarning, Progress, Result, Results, Reweighted, Status
 from ._templates import Constraint, conic, minimize
 
 __version__ = _core.version
@@ -25,13 +26,16 @@ __all__ = [
     "ConicResult",
     "Constraint",
     "ConvergenceWarning",
+    "CrossValidation",
     "Function",
     "GroupL1",
     "Nuclear",
     "Operator",
+    "Path",
     "Penalty",
     "Progress",
     "Result",
+    "Results",
     "Reweighted",
     "SquaredL2",
     "Status",
@@ -42,6 +46,7 @@ __all__ = [
     "functions",
     "minimize",
     "ops",
+    "path",
     "problems",
     "recover",
     "reweighted",

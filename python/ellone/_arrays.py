@@ -94,11 +94,11 @@ def any_values(value: ArrayLike, name: str) -> tuple[Array, bool]:
     return Precision.DOUBLE.flatten(array, np.iscomplexobj(array)), np.iscomplexobj(array)
 
 
-def as_labels(groups: ArrayLike) -> Array:
+def as_labels(groups: ArrayLike, name: str = "groups") -> Array:
     """Labels of any kind, as the ranks 0, 1, ... of the distinct ones."""
     labels = np.asarray(groups).reshape(-1)
     if labels.dtype.kind == "f" and np.isnan(labels).any():
-        raise ValueError(f"groups[{np.isnan(labels).argmax()}] is NaN; every entry needs a label")
+        raise ValueError(f"{name}[{np.isnan(labels).argmax()}] is NaN; every entry needs a label")
     return np.unique(labels, return_inverse=True)[1].astype(np.int64)
 
 

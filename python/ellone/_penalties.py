@@ -137,6 +137,17 @@ class SquaredL2(Penalty):
 
 
 @dataclass(frozen=True)
+class Jointly(Penalty):
+    """`penalty` of the lengths along the last axis."""
+
+    penalty: Penalty
+
+    def _native(self, precision: Precision, shape: Shape) -> _core.Penalty:
+        each = self.penalty._native(precision, shape[:-1])
+        return precision.backend.jointly(each, math.prod(shape[:-1]), shape[-1])
+
+
+@dataclass(frozen=True)
 class _Sum(Penalty):
     left: Penalty
     right: Penalty

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import operator as operators
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Array, Precision, Shape, any_values, as_numbers, as_values, conforms
-from ._operator import Operator, as_operator
-from ._penalties import L1, Penalty
-from ._result import Result, Reweighted
-from ._solve import Callback, Controls, one_fit
+from ._operator import Operator, as_operator, make
+from ._penalties import L1, Jointly, Penalty
+from ._result import Result, Results, Reweighted
+from ._solve import Callback, Controls, make_result, one_fit
 
 _PLAIN_L1 = L1()
 _FITS = ("eps", "noise", "lam", "lam_ratio", "tau", "delta")
@@ -43,6 +43,7 @@ def recover(
     verbose: bool = False,
     stop: str = "certificate",
     options: Mapping[str, Any] | None = None,
+    joint: bool = False,
 ) -> Result:
     """Find the x of least penalty R(x) that fits the measurements b, and prove it.
 
@@ -50,7 +51,8 @@ def recover(
 
     Args:
         A: An array, a SciPy sparse matrix, or an ellone, SciPy or PyLops operator.
-        b: The measurements. If they and A are in single precision, so is the solve.
+        b: The measurements. If they and A are in single precision, so is the solve. With one
+            axis more than A gives, each column is a problem, and they run side by side.
         penalty: R, such as `L1(weights)` or `TV()`.
         eps: Minimise R(x) such that |A x - b| <= eps.
         noise: The same with eps = noise * sqrt(m + 2 sqrt(2 m)), for m measurements.
@@ -71,6 +73,7 @@ def recover(
         verbose: Print progress.
         stop: "certificate", or "paper" for the defaults and rule of the method's paper.
         options: The method's own parameters.
+        joint: Make the columns of b one problem, in which each row of x counts by its length.
 
     Raises:
         ValueError, TypeError: For bad input, naming the argument.
@@ -80,8 +83,21 @@ def recover(
     controls = Controls(
         method, tol, real, max_calls, max_seconds, threads, callback, verbose, stop, options
     )
-    precision, arguments = _native(A, b, penalty, fit, bounds, warm_start, controls)
-    return controls.result(Result, precision.backend.recover(*arguments), precision, depth=1)
+    if joint:
+        A, penalty = stated_jointly(A, b, penalty)
+    operator, data = as_operator(A), as_numbers(b, "b")
+    each = data.shape[-1:] if _has_columns(operator, data) and data.shape[-1] > 1 else ()
+    _, precision, arguments = native_problem(
+        operator, data, penalty, fit, bounds, warm_start, controls, each
+    )
+    if not each:
+        return controls.result(Result, precision.backend.recover(*arguments), precision, depth=1)
+    fields = precision.backend.recover_each(*arguments, *each)
+    fields["columns"] = [make_result(Result, column, precision) for column in fields["columns"]]
+    for name in ("x", "dual"):
+        del fields[f"{name}_shape"]
+        fields[name] = np.stack([getattr(column, name) for column in fields["columns"]], axis=-1)
+    return controls.result(Results, fields, precision, depth=1)
 
 
 def reweighted(
@@ -105,7 +121,7 @@ def reweighted(
     """
     fit = {name: keywords.pop(name, None) for name in _FITS}
     controls = Controls(**keywords)
-    precision, arguments = _native(A, b, penalty, fit, bounds, warm_start, controls)
+    _, precision, arguments = native_problem(A, b, penalty, fit, bounds, warm_start, controls)
     size = None if epsilon is None else float(epsilon)
     arguments[-1].update(rounds=operators.index(rounds), epsilon=size)
     fields = precision.backend.reweighted(*arguments)
@@ -134,7 +150,34 @@ def checked_data(operator: Operator, b: ArrayLike) -> Array:
     return data
 
 
-def _native(
+def _has_columns(operator: Operator, data: Array) -> bool:
+    return data.shape[:-1] == operator.output_shape
+
+
+def _checked_penalty(penalty: Penalty) -> Penalty:
+    if not isinstance(penalty, Penalty):
+        hint = "call it" if isinstance(penalty, type) else "give the fit by name"
+        raise TypeError(f"penalty must be one such as L1(), not {penalty!r}; {hint}")
+    return penalty
+
+
+def stated_jointly(A: Any, b: ArrayLike, penalty: Penalty) -> tuple[Operator, Penalty]:
+    operator, data = as_operator(A), as_numbers(b, "b")
+    if not _has_columns(operator, data):
+        raise ValueError(
+            f"joint needs a b with a column of shape {operator.output_shape} for each problem, "
+            f"but b has shape {data.shape}"
+        )
+    return make("columnwise", operator, data.shape[-1]), Jointly(_checked_penalty(penalty))
+
+
+class NativeProblem(NamedTuple):
+    operator: Operator
+    precision: Precision
+    arguments: tuple[Any, ...]
+
+
+def native_problem(
     A: Any,
     b: ArrayLike,
     penalty: Penalty,
@@ -142,17 +185,18 @@ def _native(
     bounds: Any,
     warm_start: Result | ArrayLike | None,
     controls: Controls,
-) -> tuple[Precision, tuple[Any, ...]]:
+    each: Shape = (),
+) -> NativeProblem:
+    """`each` is the last axis of b, if that counts separate problems."""
     operator = as_operator(A)
-    data = checked_data(operator, b)
-    if not isinstance(penalty, Penalty):
-        hint = "call it" if isinstance(penalty, type) else "give the fit by name"
-        raise TypeError(f"penalty must be one such as L1(), not {penalty!r}; {hint}")
+    data = as_numbers(b, "b") if each else checked_data(operator, b)
+    _checked_penalty(penalty)
     fit = one_fit(fits)
     shape = operator.input_shape
+    dual_shape = shape if fit[0] == "delta" else operator.output_shape
     precision = operator._precision_with(data)
     is_complex = np.iscomplexobj(data)
-    return precision, (
+    arguments = (
         operator._native(precision),
         precision.flatten(data, is_complex),
         is_complex,
@@ -161,9 +205,10 @@ def _native(
         {
             **controls.native(precision, shape),
             **_bounds(bounds, shape),
-            **_warm_start(warm_start, shape, shape if fit[0] == "delta" else operator.output_shape),
+            **_warm_start(warm_start, shape + each, dual_shape + each),
         },
     )
+    return NativeProblem(operator, precision, arguments)
 
 
 def _bounds(bounds: Any, shape: Shape) -> dict[str, Any]:

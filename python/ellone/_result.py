@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -53,7 +54,7 @@ class Result:
         lower_bound: No x that meets the constraints has a smaller objective.
         lam: The lam of the problem or, for a constrained one, an estimate of the lam with this x.
         calls: Every application of A or its adjoint.
-        history: A record array with a row for each iteration, with the fields of `Progress`.
+        history: A record array with the first six fields of each iteration's `Progress`.
     """
 
     x: Array = field(repr=False)
@@ -80,6 +81,17 @@ class Reweighted(Result):
 
 
 @dataclass(frozen=True, eq=False)
+class Results(Result):
+    """One problem for each column of b. `x` and `dual` have a column for each.
+
+    Objectives, bounds, calls and seconds are sums, `gap` and `status` the worst, and `columns` has
+    each problem's own result.
+    """
+
+    columns: list[Result] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
 class ConicResult(Result):
     """`duals` has each constraint's multiplier, for the Lagrangian objective - <dual, A x + b>.
 
@@ -91,7 +103,7 @@ class ConicResult(Result):
 
 @dataclass(frozen=True, eq=False)
 class Progress:
-    """What a callback sees after each iteration."""
+    """What a callback sees after each iteration. `penalty` is R(x), and `lam` as in `Result`."""
 
     iteration: int
     calls: int
@@ -100,6 +112,8 @@ class Progress:
     gap: float
     seconds: float
     _fetch: Callable[[], Array] = field(repr=False)
+    penalty: float = math.nan
+    lam: float = math.nan
 
     @cached_property
     def x(self) -> Array:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import numbers
+import sys
 import threading
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -23,6 +26,17 @@ _ADVICE = {
     Status.precision_limit: "rounding errors keep the gap above tol; raise tol or use float64",
     Status.infeasible: "no x meets the constraints, and x is the closest fit",
 }
+_is_quiet = ContextVar("is_quiet", default=False)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """For callers that report the status in their own way. Unlike a filter, it suits threads."""
+    token = _is_quiet.set(True)
+    try:
+        yield
+    finally:
+        _is_quiet.reset(token)
 
 
 @dataclass(frozen=True)
@@ -46,6 +60,7 @@ class Controls:
             "settings": plain_settings(scalars),
             "options": plain_settings({} if self.options is None else self.options),
             "callback": _callback(self.callback, precision, shape),
+            "progress": _draw if self.verbose and sys.stderr and sys.stderr.isatty() else None,
             "watch_signals": threading.current_thread() is threading.main_thread(),
             **dict.fromkeys(("lower", "upper", "warm_x", "warm_dual")),
         }
@@ -55,24 +70,31 @@ class Controls:
     ) -> AnyResult:
         """It warns or raises for the user's call, which is `depth` frames above its caller."""
         interruption = fields.pop("interruption")
-        for name in ("x", "dual"):
-            if shape := fields.pop(f"{name}_shape", None):
-                fields[name] = precision.unflatten(fields[name], tuple(shape))
-        fields["status"] = Status(fields["status"])
-        fields["history"] = np.array(fields["history"], HISTORY_DTYPE).view(np.recarray)
-        result = kind(**fields)
+        result = make_result(kind, fields, precision)
+        self.conclude(result, result.gap, interruption, depth + 1)
+        return result
+
+    def conclude(self, result: Any, gap: float, interruption: Any, depth: int) -> None:
         if interruption is not None:
             interruption.result = result
             raise interruption
-
         asked_for = {
             Status.call_limit: self.max_calls is not None,
             Status.uncertified: self.stop == "paper" or bool(self.options),
         }
-        if result.status in _ADVICE and not asked_for.get(result.status):
-            message = f"{result.status} (gap {result.gap:.1e}): {_ADVICE[result.status]}"
+        if result.status in _ADVICE and not asked_for.get(result.status) and not _is_quiet.get():
+            message = f"{result.status} (gap {gap:.1e}): {_ADVICE[result.status]}"
             warnings.warn(message, ConvergenceWarning, stacklevel=depth + 2)
-        return result
+
+
+def make_result(kind: type[AnyResult], fields: dict[str, Any], precision: Precision) -> AnyResult:
+    fields.pop("interruption", None)
+    for name in ("x", "dual"):
+        if shape := fields.pop(f"{name}_shape", None):
+            fields[name] = precision.unflatten(fields[name], tuple(shape))
+    fields["status"] = Status(fields["status"])
+    fields["history"] = np.array(fields["history"], HISTORY_DTYPE).view(np.recarray)
+    return kind(**fields)
 
 
 def one_fit(fits: dict[str, Any]) -> tuple[str, float]:
@@ -105,6 +127,10 @@ def plain_settings(given: Mapping[str, Any]) -> dict[str, Any]:
     return plain
 
 
+def _draw(line: str) -> None:
+    print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
+
+
 def _callback(
     callback: Callback | None, precision: Precision, shape: Shape
 ) -> Callable[..., bool] | None:
@@ -114,7 +140,9 @@ def _callback(
         raise TypeError(f"callback must be a function, not {callback!r}")
 
     def call(
-        record: tuple[int, int, float, float, float, float], fetch: Callable[[], Array | None]
+        record: tuple[int, int, float, float, float, float],
+        fetch: Callable[[], Array | None],
+        *more: float,
     ) -> bool:
         def point() -> Array:
             flat = fetch()
@@ -122,6 +150,6 @@ def _callback(
                 raise RuntimeError("a Progress has its x only while the callback runs")
             return precision.unflatten(flat.astype(precision.dtype(), copy=False), shape)
 
-        return bool(callback(Progress(*record, point)))
+        return bool(callback(Progress(*record, point, *more)))
 
     return call

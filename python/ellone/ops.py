@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _operator, _sources
-from ._arrays import Array, Precision, ShapeLike, as_numbers, as_seed, as_shape
+from ._arrays import Array, Precision, ShapeLike, any_values, as_numbers, as_seed, as_shape
 from ._operator import Operator
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "block_diagonal",
     "block_mixing",
     "check_adjoint",
+    "columnwise",
     "convolution",
     "dct",
     "dft",
@@ -32,6 +33,7 @@ __all__ = [
     "matrix",
     "multicoil",
     "permuted_hadamard",
+    "row_weighting",
     "undecimated_wavelet",
     "vstack",
     "wavelet",
@@ -69,6 +71,25 @@ def identity(shape: ShapeLike) -> Operator:
 def diagonal(entries: ArrayLike) -> Operator:
     """Multiplication entry by entry, on arrays of the shape of `entries`."""
     return _operator.from_recipe(_sources.array_recipe("diagonal", as_numbers(entries, "diagonal")))
+
+
+def row_weighting(
+    shape: ShapeLike, weights: ArrayLike | None = None, center: bool = False
+) -> Operator:
+    """Scales each row by the root of its weight; if `center`, after taking off the weighted mean.
+
+    With this W, `recover(W @ A, W @ b)` is a regression with weighted samples and an intercept.
+    A is not copied, and a sparse one stays sparse.
+    """
+    entries, is_complex = any_values([] if weights is None else weights, "sample_weight")
+    return _operator.make(
+        "row_weighting", as_shape(shape), (entries.copy(), is_complex), bool(center)
+    )
+
+
+def columnwise(A: Any, count: int) -> Operator:
+    """A on each of the `count` columns of a matrix."""
+    return _operator.make("columnwise", _operator.as_operator(A), operator.index(count))
 
 
 def dct(shape: ShapeLike) -> Operator:

@@ -14,6 +14,8 @@ using Memory = std::unique_ptr<void, Release>;
 
 // Uninitialised, aligned to 64 bytes, and on huge pages if it is large and the system offers them.
 Memory allocate(std::size_t bytes);
+// The same wish, for memory from elsewhere that is yet to be written.
+void prefer_huge_pages(void* memory, std::size_t bytes);
 
 // An owned vector of fixed size. Its entries start undefined, and take no memory until written.
 template <class T>

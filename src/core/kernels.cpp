@@ -13,6 +13,7 @@
 #include "core/kernels_fft-inl.hpp"
 #include "core/kernels_image-inl.hpp"
 #include "core/kernels_l1-inl.hpp"
+#include "core/kernels_matrix-inl.hpp"
 #include "core/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -70,43 +71,6 @@ void weighted_sum(Real* out, const Real* const* sources, const Real* factors, In
 }
 
 template <class Real>
-void dot_four(const Real* const* lines, const Real* x, Index n, double* sums) {
-  const hn::ScalableTag<double> d;
-  const auto step = static_cast<Index>(hn::Lanes(d));
-  auto s0 = hn::Zero(d);
-  auto s1 = s0;
-  auto s2 = s0;
-  auto s3 = s0;
-  Index i = 0;
-  for (; i + step <= n; i += step) {
-    const auto v = load_as(d, x + i);
-    s0 = hn::MulAdd(load_as(d, lines[0] + i), v, s0);
-    s1 = hn::MulAdd(load_as(d, lines[1] + i), v, s1);
-    s2 = hn::MulAdd(load_as(d, lines[2] + i), v, s2);
-    s3 = hn::MulAdd(load_as(d, lines[3] + i), v, s3);
-  }
-  sums[0] = total(d, s0);
-  sums[1] = total(d, s1);
-  sums[2] = total(d, s2);
-  sums[3] = total(d, s3);
-  for (; i < n; ++i) {
-    for (int k = 0; k < 4; ++k) sums[k] += static_cast<double>(lines[k][i]) * x[i];
-  }
-}
-
-template <class Real>
-void add_four(const Real* const* lines, const double* factors, Index n, double* sum) {
-  // Local copies, which the stores to `sum` cannot alias.
-  const std::array line{lines[0], lines[1], lines[2], lines[3]};
-  const std::array factor{factors[0], factors[1], factors[2], factors[3]};
-  for_lanes<double>(n, [=](auto d, Index i) HWY_ATTR {
-    auto v = hn::Mul(hn::Set(d, factor[0]), load_as(d, line[0] + i));
-    for (int k = 1; k < 4; ++k) v = hn::MulAdd(hn::Set(d, factor[k]), load_as(d, line[k] + i), v);
-    hn::StoreU(hn::Add(v, hn::LoadU(d, sum + i)), d, sum + i);
-  });
-}
-
-template <class Real>
 void butterfly_four(Real* x, Index stride, Index n) {
   for_lanes<Real>(n, [=](auto d, Index i) HWY_ATTR {
     const auto a = hn::LoadU(d, x + i);
@@ -133,8 +97,12 @@ constexpr Kernels<Real> table = {
     .clip = clip<Real>,
     .l1_value = l1_value<Real>,
     .l1_polar = l1_polar<Real>,
-    .dot_four = dot_four<Real>,
+    .dot_four = dot_four<Real, Real>,
     .add_four = add_four<Real>,
+    .dot_four_doubles = dot_four<Real, double>,
+    .dot_twelve = dot_twelve<Real>,
+    .squares_four = squares_four<Real>,
+    .add_squares = add_squares<Real>,
     .columns_forward = columns_forward<Real>,
     .columns_backward = columns_backward<Real>,
     .butterfly_four = butterfly_four<Real>,

@@ -127,6 +127,12 @@ struct Kernels {
   // sums[k] = <lines[k], x>, and sum += factors[k] lines[k], for four lines of a matrix.
   void (*dot_four)(const Real* const* lines, const Real* x, Index n, double* sums);
   void (*add_four)(const Real* const* lines, const double* factors, Index n, double* sum);
+  void (*dot_four_doubles)(const Real* const* lines, const double* x, Index n, double* sums);
+  // sums[4 t + k] = <lines[k], vectors[t]>, for three vectors: the core of a matrix product.
+  void (*dot_twelve)(const Real* const* lines, const double* const* vectors, Index n, double* sums);
+  // sums[k] = |lines[k]|^2, and sum_i += line_i^2.
+  void (*squares_four)(const Real* const* lines, Index n, double* sums);
+  void (*add_squares)(const Real* line, Index n, double* sum);
 
   // `block` has `height` rows of fft_columns complex numbers, and is aligned to 64 bytes. Row k of
   // its columns' DFT, times bases[k] and the offsets, goes to grid + k stride. The block is spoilt.

@@ -71,6 +71,15 @@ class Product final : public LinearMap<Real>, public Rewrites<Real> {
   std::optional<Operator<Real>> real_form() const override {
     return make_operator<Product>(A_, on_real(B_));
   }
+  std::optional<ColumnForm> column_form(int threads) const override {
+    if (Rewrites<Real>::of(B_).is_embedding()) return Rewrites<Real>::of(A_).column_form(threads);
+    const RowWeights* rows = Rewrites<Real>::of(A_).row_weights();
+    auto form = rows ? Rewrites<Real>::of(B_).column_form(threads) : std::nullopt;
+    if (!form || form->rows || std::ssize(rows->scales) * form->tasks != B_.range().size())
+      return {};
+    form->rows = rows;
+    return form;
+  }
 
  private:
   Operator<Real> A_;
@@ -103,6 +112,11 @@ class Multiple final : public LinearMap<Real>, public Rewrites<Real> {
   }
   std::optional<Operator<Real>> complex_form() const override { return c_ * on_complex(A_); }
   std::optional<Operator<Real>> real_form() const override { return c_ * on_real(A_); }
+  std::optional<ColumnForm> column_form(int threads) const override {
+    auto form = c_.imag() == 0 ? Rewrites<Real>::of(A_).column_form(threads) : std::nullopt;
+    if (form) form->factor *= c_.real();
+    return form;
+  }
 
  private:
   static void multiply(View<Real> out, std::complex<double> c, View<const Real> in, int threads) {

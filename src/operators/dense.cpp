@@ -5,6 +5,7 @@
 
 #include "core/kernels.hpp"
 #include "core/parallel.hpp"
+#include "operators/dense_columns.hpp"
 #include "operators/stored_matrix.hpp"
 
 namespace ellone {
@@ -20,9 +21,15 @@ class Dense final : public StoredMatrix<Real> {
         width_(width(entries.field)) {
     require(entries.size() == Shape(rows, columns).size(), "A has {} entries, not {} by {}",
             entries.size(), rows, columns);
+    columns_ = dense_columns(rows, columns, order, entries);
+    if (first_non_finite<double>(columns_->squares()) < 0) return;
     if (const Index i = first_non_finite(entries_); i >= 0) {
       this->reject_entry(i / stride(), i % stride() / width_, entries_[i]);
     }
+  }
+
+  std::optional<ColumnForm> column_form(int /*threads*/) const override {
+    return ColumnForm{columns_.get()};
   }
 
  private:
@@ -149,6 +156,7 @@ class Dense final : public StoredMatrix<Real> {
 
   View<const Real> entries_;
   Index width_;
+  std::unique_ptr<Columns> columns_;
 };
 
 }  // namespace

@@ -19,7 +19,7 @@ void take_part(View<Real> out, View<const Real> z, Index part, int threads) {
 
 // x -> x + 0i
 template <class Real>
-class Embedding final : public LinearMap<Real> {
+class Embedding final : public LinearMap<Real>, public Rewrites<Real> {
  public:
   explicit Embedding(const Shape& shape)
       : LinearMap<Real>({shape, Field::real}, {shape, Field::complex},
@@ -33,6 +33,7 @@ class Embedding final : public LinearMap<Real> {
   void backward(View<const Real> y, View<Real> x, Workspace& workspace) const override {
     take_part(x, y, 0, workspace.threads());
   }
+  bool is_embedding() const override { return true; }
 };
 
 // A real operator applied to the real parts and to the imaginary parts.
@@ -58,6 +59,10 @@ class OnBothParts final : public LinearMap<Real>, public Rewrites<Real> {
   // The real operator itself, whose output gets imaginary parts of zero.
   std::optional<Operator<Real>> real_form() const override {
     return make_operator<Embedding<Real>>(A_.range().shape) * A_;
+  }
+
+  std::optional<ColumnForm> column_form(int threads) const override {
+    return Rewrites<Real>::of(A_).column_form(threads);
   }
 
  private:

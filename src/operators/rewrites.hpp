@@ -5,10 +5,12 @@
 #include <vector>
 
 #include "ellone/operators/operator.hpp"
+#include "operators/columns.hpp"
 
 namespace ellone {
 
-// A map that knows a cheaper form of select(), on_complex() or on_real() of itself.
+// A map that knows a cheaper form of select(), on_complex() or on_real() of itself, or that has
+// explicit columns.
 template <class Real>
 class Rewrites {
  public:
@@ -18,6 +20,13 @@ class Rewrites {
   virtual Rewritten selected(const std::vector<Index>& /*rows*/) const { return {}; }
   virtual Rewritten complex_form() const { return {}; }
   virtual Rewritten real_form() const { return {}; }
+
+  // It points into the map. Which of x and A x are complex is for the spaces to say.
+  virtual std::optional<ColumnForm> column_form(int /*threads*/) const { return {}; }
+  // The factors of a product that leave it such a form: these on the left, x -> x + 0i on the
+  // right.
+  virtual const RowWeights* row_weights() const { return nullptr; }
+  virtual bool is_embedding() const { return false; }
 
   static const Rewrites& of(const Operator<Real>& A) {
     static const Rewrites none;

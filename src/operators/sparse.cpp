@@ -1,7 +1,10 @@
 #include <algorithm>
 #include <cstdint>
+#include <limits>
+#include <mutex>
 
-#include "core/parallel.hpp"
+#include "core/vector_math.hpp"
+#include "operators/sparse_columns.hpp"
 #include "operators/stored_matrix.hpp"
 
 namespace ellone {
@@ -29,16 +32,36 @@ class Sparse final : public StoredMatrix<Real> {
     require(starts[0] == 0 && std::is_sorted(starts.begin(), starts.end()) &&
                 stored <= std::min(indices.size(), entries.size()),
             "the index pointers of sparse A must rise from 0 to the number of stored entries");
-    for (Index p = 0; p < stored; ++p) {
-      require(0 <= indices[p] && indices[p] < this->line_length(),
-              "stored entry {} of sparse A has index {}, outside 0 to {}", p, indices[p],
-              this->line_length() - 1);
+    const Index last = this->line_length() - 1;
+    const Largest strays = sum_tiles(default_threads(), stored, [&](Tile tile) {
+      // A negative index, or one past the last, sets the sign bit.
+      const auto most = static_cast<Int>(std::min<Index>(last, std::numeric_limits<Int>::max()));
+      using Bits = std::make_unsigned_t<Int>;
+      Bits signs = 0;
+      for (const Bits i : indices.part(tile.first, tile.count)) signs |= i | (Bits(most) - i);
+      return Largest{Int(signs) < 0 ? 1.0 : 0.0};
+    });
+    for (Index p = 0; p < stored && strays.value > 0; ++p) {
+      require(0 <= indices[p] && indices[p] <= last,
+              "stored entry {} of sparse A has index {}, outside 0 to {}", p, indices[p], last);
     }
-    if (const Index i = first_non_finite(entries_.part(0, stored * width(entries.field))); i >= 0) {
+    const auto used = entries_.part(0, stored * width(entries.field));
+    if (std::isfinite(VectorMath<Real>(default_threads()).dot(used, used))) return;
+    if (const Index i = first_non_finite(used); i >= 0) {
       const Index p = i / width(entries.field);
       const Index line = std::upper_bound(starts.begin(), starts.end(), p) - starts.begin() - 1;
       this->reject_entry(line, indices[p], entries_[i]);
     }
+  }
+
+  std::optional<ColumnForm> column_form(int threads) const override {
+    const Space& range = this->range();
+    if (range.real_size() > std::numeric_limits<std::int32_t>::max()) return {};
+    std::call_once(once_, [&] {
+      columns_.emplace(range.size(), this->domain().size(), this->order(), starts_.data(),
+                       indices_.data(), Data<Real>(entries_, range.field), threads);
+    });
+    return ColumnForm{&*columns_};
   }
 
  private:
@@ -87,6 +110,8 @@ class Sparse final : public StoredMatrix<Real> {
   View<const Int> starts_;
   View<const Int> indices_;
   View<const Real> entries_;
+  mutable std::once_flag once_;
+  mutable std::optional<SparseColumns<Real, Int>> columns_;
 };
 
 }  // namespace

@@ -6,11 +6,12 @@
 
 #include "core/require.hpp"
 #include "ellone/operators/matrix_view.hpp"
+#include "operators/rewrites.hpp"
 
 namespace ellone {
 
 template <class Real>
-class StoredMatrix : public LinearMap<Real> {
+class StoredMatrix : public LinearMap<Real>, public Rewrites<Real> {
  public:
   StoredMatrix(Index rows, Index columns, Order order, Data<Real> entries,
                std::shared_ptr<const void> owner)
@@ -36,6 +37,7 @@ class StoredMatrix : public LinearMap<Real> {
                          Workspace& workspace) const = 0;
 
   bool is_complex() const { return this->domain().is_complex(); }
+  Order order() const { return by_rows_ ? Order::row_major : Order::column_major; }
   Index lines() const { return (by_rows_ ? this->range() : this->domain()).size(); }
   Index line_length() const { return (by_rows_ ? this->domain() : this->range()).size(); }
 

@@ -342,7 +342,9 @@ Standing Certificate<Real>::standing(Score score) const {
   const double broken = violation(score);
   return {.objective = objective(score) * units_.objective(problem_.form),
           .residual_norm = (problem_.dantzig ? score.misfit : score.residual) * units_.b,
-          .gap = std::max(gap(score), broken > problem_.tol ? broken : 0)};
+          .gap = std::max(gap(score), broken > problem_.tol ? broken : 0),
+          .penalty = score.penalty * units_.penalty,
+          .lam = lam() * units_.lam()};
 }
 
 template <class Real>

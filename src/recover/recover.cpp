@@ -1,9 +1,11 @@
 #include "ellone/recover/recover.hpp"
 
+#include "columns/dantzig_rounds.hpp"
 #include "core/require.hpp"
 #include "functions/penalty_term.hpp"
 #include "operators/data.hpp"
 #include "recover/auto_method.hpp"
+#include "recover/explicit_method.hpp"
 #include "recover/least_squares.hpp"
 #include "recover/methods.hpp"
 #include "recover/scaled_problem.hpp"
@@ -20,8 +22,11 @@ class Recovery {
  public:
   using In = View<const Real>;
 
-  Recovery(ScaledProblem<Real>& scaled, const Options& options, std::string method)
+  Recovery(ScaledProblem<Real>& scaled, const ColumnProblem* columns, DantzigRounds* dantzig,
+           const Options& options, std::string method)
       : scaled_(scaled),
+        columns_(columns),
+        dantzig_(dantzig),
         problem_(scaled.problem()),
         options_(options),
         method_(std::move(method)),
@@ -40,17 +45,64 @@ class Recovery {
     const auto warm_x = scaled_.import_point(options_.warm_start.x);
     const auto warm_y = scaled_.import_dual(options_.warm_start.dual);
     if (problem_.form == Form::level && is_level_too_low()) return Status::infeasible;
-    if (fit.kind == Fit::Kind::lam_ratio) problem_.parameter = fit.value * largest_useful_lam();
+    std::optional<ExplicitMethod<Real>> on_columns;
+    if (fit.kind == Fit::Kind::lam_ratio) {
+      if (columns_ && warm_x.size() == 0 && starts_at_zero(problem_, *columns_))
+        on_columns.emplace(*columns_, problem_, certificate_, certificate_.best_point());
+      problem_.parameter = fit.value * (on_columns ? on_columns->steepest() : largest_useful_lam());
+    }
     simplify_penalty();
 
     if (certificate_.proved()) return Status::optimal;
+    if (columns_ && (problem_.form == Form::ball || problem_.parameter > 0))
+      return solve_on_columns(on_columns, warm_x, warm_y);
+    if (columns_) scaled_.use_operator();
     if (problem_.form != Form::ball && try_origin()) return Status::optimal;
-    if (warm_x.size() == 0)
-      return run_method(certificate_.best_point(), scaled_.origin_residual(), {}, false);
     Buffer<Real> r(problem_.m());
-    offer_warm_start(warm_x, warm_y, r);
-    if (certificate_.proved() && certificate_.error() <= problem_.tol) return Status::optimal;
-    return run_method(warm_x, r, warm_y, true);
+    if (warm_x.size() > 0) offer_warm_start(warm_x, warm_y, r);
+    if (warm_x.size() > 0 && is_settled()) return Status::optimal;
+    if (dantzig_ && solve_dantzig_on_columns()) return Status::optimal;
+    if (warm_x.size() > 0) return run_method(warm_x, r, warm_y, true);
+    const auto origin = problem_.workspace.template borrow<Real>(problem_.n());
+    problem_.R.origin(origin);
+    return run_method(origin, scaled_.origin_residual(), {}, false);
+  }
+
+  bool is_settled() const { return certificate_.proved() && certificate_.error() <= problem_.tol; }
+
+  // Its rounds are in the user's units, and each is judged as a warm start would be.
+  bool solve_dantzig_on_columns() {
+    Buffer<Real> r(problem_.m());
+    Stepping rounds([&] {
+      if (!dantzig_->improve()) return Outcome::finished;
+      offer_warm_start(scaled_.import_point(dantzig_->x()), scaled_.import_dual(dantzig_->z()), r);
+      return Outcome::running;
+    });
+    driver_.run(rounds, certificate_);
+    if (!is_settled()) certificate_.repair_dual();
+    return is_settled();
+  }
+
+  // What the working-set method leaves unproved goes to the methods for any operator.
+  Status solve_on_columns(std::optional<ExplicitMethod<Real>>& method, In warm_x, In warm_y) {
+    Buffer<Real> x(problem_.n());
+    Buffer<Real> r(problem_.m());
+    problem_.math.copy(x, warm_x.empty() ? certificate_.best_point() : warm_x);
+    if (!warm_x.empty() && problem_.is_equality()) {
+      if (!warm_y.empty()) offer_warm_start(warm_x, warm_y, r);
+      if (is_settled()) return Status::optimal;
+      // An x that meets A x = b tells nothing of lam, but one a little short of it does.
+      problem_.math.scale(x, 0.99, x);
+      problem_.R.prox(x, 0, x);
+    }
+    if (!method) method.emplace(*columns_, problem_, certificate_, x);
+    if (method->solve(driver_)) return Status::optimal;
+    method.reset();
+
+    scaled_.use_operator();
+    problem_.math.copy(x, certificate_.best_point());
+    problem_.residual(x, r);
+    return run_method(x, r, {}, false);
   }
 
   Status run_method(In x, In r, In y, bool warm) {
@@ -180,6 +232,8 @@ class Recovery {
   }
 
   ScaledProblem<Real>& scaled_;
+  const ColumnProblem* columns_;  // or null
+  DantzigRounds* dantzig_;        // likewise
   Problem<Real>& problem_;
   const Options& options_;
   std::string method_;
@@ -195,9 +249,7 @@ Result<Real> recover(const Operator<Real>& A, std::type_identity_t<Data<Real>> b
   validate(fit);
   validate(options);
   Budget budget(options.max_calls, options.max_seconds, options.cancel);
-  // A user's operator may have threads of its own, which ours would only get in the way of.
-  Workspace workspace(
-      options.threads == 0 && A.structure().opaque ? 1 : static_cast<int>(options.threads));
+  Workspace workspace(workspace_threads(A, options));
   const Operator<Real> sensing = with_fields(A, b.field, options.real);
   check_data(sensing, b);
 
@@ -213,9 +265,20 @@ Result<Real> recover(const Operator<Real>& A, std::type_identity_t<Data<Real>> b
 
   const Weighting<Real> weighting(sensing, b, own, budget, workspace);
   if (lam_from_noise) fit = Lam{weighting.lam()};
-  ScaledProblem<Real> scaled(weighting.A(), weighting.b(), penalty, fit, options, budget,
-                             workspace);
-  auto result = Recovery<Real>(scaled, options, method).run(fit);
+  const auto columns = method == "auto" ? ColumnProblem::of(weighting.A(), penalty, options.bounds,
+                                                            workspace.threads())
+                                        : nullptr;
+  ColumnProblem* euclidean = fit.kind == Fit::Kind::delta ? nullptr : columns.get();
+  ScaledProblem<Real> scaled(weighting.A(), weighting.b(), penalty, fit, options, budget, workspace,
+                             euclidean);
+  std::optional<DantzigRounds> dantzig;
+  if (columns && !euclidean && options.options.empty() && !sensing.range().is_complex() &&
+      DantzigRounds::takes(columns->blocks, options.bounds)) {
+    dantzig.emplace(columns->design, columns->blocks, options.bounds, columns->import_y(b.reals),
+                    fit.value, budget);
+  }
+  auto result =
+      Recovery<Real>(scaled, euclidean, dantzig ? &*dantzig : nullptr, options, method).run(fit);
   weighting.restore_dual(result.dual);
   return result;
 }

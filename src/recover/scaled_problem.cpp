@@ -5,6 +5,7 @@
 #include "functions/penalty_term.hpp"
 #include "operators/data.hpp"
 #include "operators/probes.hpp"
+#include "recover/column_problem.hpp"
 #include "recover/import.hpp"
 #include "solvers/metered.hpp"
 
@@ -74,7 +75,7 @@ std::pair<Form, double> scaled_fit(Fit fit, const Units& units, Index measuremen
 template <class Real>
 ScaledProblem<Real>::ScaledProblem(const Operator<Real>& A, Data<Real> b,
                                    const Penalty<Real>& penalty, Fit fit, const Options& options,
-                                   Budget& budget, Workspace& workspace)
+                                   Budget& budget, Workspace& workspace, ColumnProblem* columns)
     : workspace_(workspace), math_(workspace.threads()) {
   const bool plain = is_plain(penalty);
   auto weights = plain ? total_weights(penalty, A.domain().size()) : std::vector{1.0};
@@ -82,7 +83,15 @@ ScaledProblem<Real>::ScaledProblem(const Operator<Real>& A, Data<Real> b,
 
   const auto counted = make_operator<Metered<Real>>(A, 1, budget);
   import_data(counted, b, options.bounds);
-  double rounding = examine(counted);
+  double rounding = std::numeric_limits<Real>::epsilon();
+  if (columns) {
+    const auto [longest, magnification] = columns->size();
+    spectrum_ = {.norm = longest};
+    operator_rounding_ = magnification * rounding;
+    rounding = std::max(rounding, magnification * std::numeric_limits<double>::epsilon());
+  } else {
+    rounding = examine(counted);
+  }
 
   const double A_unit = power_of_two_near(spectrum_.norm);
   spectrum_.norm /= A_unit;
@@ -127,6 +136,7 @@ ScaledProblem<Real>::ScaledProblem(const Operator<Real>& A, Data<Real> b,
                                  .budget = budget,
                                  .analysis = analysis_ ? &*analysis_ : nullptr,
                                  .dantzig = dantzig_ ? &*dantzig_ : nullptr});
+  if (columns) columns->rescale(*problem_, units_);
 }
 
 // Turns A and b into those of the Dantzig selector. Returns by how much that raises rounding

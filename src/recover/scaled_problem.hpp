@@ -12,6 +12,8 @@
 
 namespace ellone {
 
+struct ColumnProblem;
+
 double power_of_two_near(double size);
 // The form and its parameter in those units. Under `lam_ratio`, that is left at 0.
 std::pair<Form, double> scaled_fit(Fit fit, const Units& units, Index measurements);
@@ -20,9 +22,10 @@ template <class Real>
 class ScaledProblem {
  public:
   // Checks the penalty and bounds, and probes A. Under `lam_ratio`, lam is left for the caller to
-  // set.
+  // set. `columns`, if given, stand in for the probe, and are scaled alike.
   ScaledProblem(const Operator<Real>& A, Data<Real> b, const Penalty<Real>& penalty, Fit fit,
-                const Options& options, Budget& budget, Workspace& workspace);
+                const Options& options, Budget& budget, Workspace& workspace,
+                ColumnProblem* columns = nullptr);
   ScaledProblem(const ScaledProblem&) = delete;
   ScaledProblem& operator=(const ScaledProblem&) = delete;
 
@@ -30,6 +33,9 @@ class ScaledProblem {
   const Units& units() const { return units_; }
   // b - A x at the origin of R.
   View<const Real> origin_residual() const { return origin_residual_; }
+
+  // For a solve that leaves the columns for the operator, whose products are in Real.
+  void use_operator() { problem_->rounding = operator_rounding_; }
 
   // A warm start's x or dual, checked and scaled; empty if none was given.
   Buffer<Real> import_point(const Values& x) const;
@@ -47,6 +53,7 @@ class ScaledProblem {
   VectorMath<Real> math_;
   Units units_;
   Spectrum spectrum_;
+  double operator_rounding_ = 0;
   Buffer<Real> b_;
   Buffer<Real> origin_residual_;
   std::optional<AnalysisPenalty<Real>> analysis_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "ellone/operators/operator.hpp"
 #include "ellone/recover/parameters.hpp"
 
 namespace ellone {
@@ -17,6 +18,12 @@ void validate(const Options& options);
 // `owner` is what has those parameters, for the message.
 void validate(const std::map<std::string, Setting>& given, const std::vector<Parameter>& known,
               const std::string& owner);
+
+// A user's operator may have threads of its own, which ours would only get in the way of.
+template <class Real>
+int workspace_threads(const Operator<Real>& A, const Options& options) {
+  return options.threads == 0 && A.structure().opaque ? 1 : static_cast<int>(options.threads);
+}
 
 inline constexpr const char* first_order_variants = "AT, N07, TS, LLM, N83, GRA";
 

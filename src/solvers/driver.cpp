@@ -10,13 +10,13 @@ Driver::Driver(Budget& budget, Monitor& reported, const Options& options)
   history_.reserve(1024);
 }
 
-Status Driver::guard(const std::function<Status()>& solve) {
+Status guarded(const std::function<bool()>& cancel, const std::function<Status()>& solve) {
   try {
     return solve();
   } catch (const Stop& stop) {
     return stop.status;
   } catch (...) {
-    if (!options_.cancel || !options_.cancel()) throw;
+    if (!cancel || !cancel()) throw;
     return Status::cancelled;
   }
 }
@@ -26,6 +26,7 @@ void Driver::conclude(Summary& result) {
   result.iterations = std::ssize(result.history);
   result.calls = budget_.true_calls();
   result.seconds = budget_.seconds();
+  bar_.clear();
   if (!options_.verbose) return;
   log(fmt::format("{}: objective {:.8e}, gap {:.1e}, {} calls, {:.3f} s", to_string(result.status),
                   result.objective, result.gap, result.calls, result.seconds));
@@ -68,8 +69,11 @@ void Driver::report() {
             .gap = standing.gap,
             .seconds = budget_.seconds()};
   history_.push_back(record);
+  progress_.penalty = standing.penalty;
+  progress_.lam = standing.lam;
 
-  if (options_.verbose && record.iteration >= next_logged_) {
+  bar_.show(record);
+  if (options_.verbose && !options_.progress && record.iteration >= next_logged_) {
     log(fmt::format("iteration {:6}  calls {:6}  objective {:.8e}  residual {:.3e}  gap {:.1e}",
                     record.iteration, record.calls, record.objective, record.residual_norm,
                     record.gap));

@@ -7,9 +7,13 @@
 #include "ellone/recover/options.hpp"
 #include "ellone/recover/summary.hpp"
 #include "solvers/budget.hpp"
+#include "solvers/progress_bar.hpp"
 #include "solvers/solver.hpp"
 
 namespace ellone {
+
+// Runs a whole solve, and returns its status, also if it was stopped.
+Status guarded(const std::function<bool()>& cancel, const std::function<Status()>& solve);
 
 // The one loop of every method. It owns stopping, history, callbacks and logging.
 class Driver {
@@ -17,8 +21,7 @@ class Driver {
   // History and callbacks follow `reported`, also while a side problem is being solved.
   Driver(Budget& budget, Monitor& reported, const Options& options);
 
-  // Runs the whole solve, and returns its status, also if it was stopped.
-  Status guard(const std::function<Status()>& solve);
+  Status guard(const std::function<Status()>& solve) { return guarded(options_.cancel, solve); }
   // Fills in what the driver knows, and logs the outcome.
   void conclude(Summary& result);
 
@@ -39,6 +42,7 @@ class Driver {
   Monitor& reported_;
   const Options& options_;
   Progress progress_;
+  ProgressBar bar_{options_};
   std::vector<Record> history_;
   Index next_logged_ = 1;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <vector>
 
 #include "ellone/core/view.hpp"
@@ -24,10 +25,23 @@ class Solver {
   virtual Outcome step() = 0;
 };
 
+// A solver whose state lies elsewhere.
+template <class Step>
+class Stepping final : public Solver {
+ public:
+  explicit Stepping(Step step) : step_(step) {}
+  Outcome step() override { return step_(); }
+
+ private:
+  Step step_;
+};
+
 struct Standing {
   double objective = 0;
   double residual_norm = 0;
   double gap = 0;
+  double penalty = std::numeric_limits<double>::quiet_NaN();
+  double lam = std::numeric_limits<double>::quiet_NaN();
 };
 
 // What the driver asks after each step.

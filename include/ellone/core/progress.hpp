@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <vector>
 
 #include "ellone/core/view.hpp"
@@ -21,6 +22,9 @@ struct Record {
 struct Progress : Record {
   /// A copy of the current point (interleaved if complex). It costs no application of A.
   std::function<std::vector<double>()> x;
+  /// R(x), and the lam of the problem or an estimate of it. NaN where the solve has none.
+  double penalty = std::numeric_limits<double>::quiet_NaN();
+  double lam = std::numeric_limits<double>::quiet_NaN();
 };
 
 }  // namespace ellone

@@ -47,6 +47,8 @@ struct Options {
   std::function<bool()> cancel = {};
   /// Takes the lines of `verbose`, which otherwise go to standard error.
   std::function<void(std::string_view)> log = {};
+  /// Takes the line of a progress bar, up to ten times a second, and an empty one to erase it.
+  std::function<void(std::string_view)> progress = {};
 };
 
 }  // namespace ellone

@@ -1,0 +1,114 @@
+"""The lam form on explicit matrices, beside celer, skglm, adelie and scikit-learn.
+
+A peer runs at the loosest tolerance, in steps of about 3, at which its points have the gap. A run is
+cut short, and shown with ">", once it has taken longer than the best peer, or than both 5 seconds and
+5 times ellone's time. The ratio is then a lower bound.
+"""
+
+import importlib
+import multiprocessing
+import signal
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from common import print_table
+from lasso_cases import DATA, GAP, RATIOS, Array, worst_gap
+from lasso_peers import THREADS, Peer, settings_for, skglm
+
+import ellone as el
+
+PEERS = ("celer", "skglm", "adelie", "scikit-learn")
+
+
+def timed(run: Callable[[], Array]) -> tuple[float, Array]:
+    time.sleep(0.15)  # until the threads of the last run have stopped spinning
+    start = time.perf_counter()
+    points = run()
+    return time.perf_counter() - start, points
+
+
+def best_time(run: Callable[[], Array], first: float) -> float:
+    return min([first] + [timed(run)[0] for _ in range(4 if first < 0.3 else int(first < 3))])
+
+
+def ellone(A: Any, b: Array, lams: Array) -> Array:
+    if lams.size == 1:
+        return el.recover(A, b, lam=lams[0], tol=GAP, threads=THREADS).x[None]
+    return el.path(A, b, lams=lams, tol=GAP, threads=THREADS).x
+
+
+def warm_up(peer: Peer, A: Any, b: Array, lams: Array) -> None:
+    corner = A[:50, :50]
+    peer(corner if hasattr(A, "tocsc") else np.asfortranarray(corner), b[:50], lams, 1e-2)
+
+
+def tune(peer: Peer, A: Any, b: Array, lams: Array, limit: float, out: Any) -> None:
+    """In a process of its own, which the alarm ends."""
+    warm_up(peer, A, b, lams)
+    tol = 1e-4
+    while tol > 1e-13:
+        run = partial(peer, A, b, lams, tol)
+        signal.setitimer(signal.ITIMER_REAL, limit + 0.15)
+        seconds, points = timed(run)
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        gap = worst_gap(A, b, lams, points)
+        if gap <= GAP:
+            out.value = best_time(run, seconds)
+            return
+        tol /= 10 ** (1 if gap > 30 * GAP else 0.5)
+
+
+def peer_time(peer: Peer, A: Any, b: Array, lams: Array, limit: float) -> tuple[float, bool]:
+    """The seconds, and whether it was cut short. One that never has the gap takes forever."""
+    context = multiprocessing.get_context("fork")
+    seconds = context.Value("d", np.inf)
+    process = context.Process(target=tune, args=(peer, A, b, lams, limit, seconds))
+    process.start()
+    process.join()
+    if process.exitcode not in (0, -signal.SIGALRM):
+        raise RuntimeError(f"{peer} failed")
+    return (seconds.value, False) if process.exitcode == 0 else (limit, True)
+
+
+def measure(A: Any, b: Array, lams: Array) -> tuple[float, tuple[float, bool], list[str]]:
+    """Our seconds, those of the best peer, and a cell for each peer."""
+    run = partial(ellone, A, b, lams)
+    seconds, points = timed(run)
+    if worst_gap(A, b, lams, points) > GAP:
+        raise RuntimeError("ellone missed the gap")
+    ours = best_time(run, seconds)
+
+    warm_up(skglm, A, b, lams)  # so that it compiles once
+    found = dict.fromkeys(PEERS, (np.inf, False))
+    for name, peer in settings_for(A, lams.size > 1):
+        limit = min(1.2 * min(found.values())[0], max(5, 5 * ours))
+        found[name] = min(found[name], peer_time(peer, A, b, lams, limit))
+    cells = [f"{'> ' * is_cut}{1e3 * seconds:,.0f}" for seconds, is_cut in found.values()]
+    return ours, min(found.values()), cells
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    for module in ("adelie", "celer", "sklearn.linear_model"):
+        importlib.import_module(module)
+    rows, ratios = [], []
+    for name in sys.argv[1:] or DATA:
+        A, b = DATA[name](np.random.default_rng(0))
+        for task, shares in RATIOS.items():
+            ours, (best, is_cut), cells = measure(A, b, shares * abs(A.T @ b).max())
+            ratios.append(best / ours)
+            rows.append(
+                [name, task, f"{1e3 * ours:,.1f}", *cells, f"{'> ' * is_cut}{ratios[-1]:.1f}"]
+            )
+            print(*rows[-1], file=sys.stderr, flush=True)
+    print_table(["data", "lam", "ellone, ms", *PEERS, "best peer / ellone"], rows)
+    print(f"geometric mean: {np.exp(np.mean(np.log(ratios))):.1f}")
+
+
+if __name__ == "__main__":
+    main()

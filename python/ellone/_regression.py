@@ -1,0 +1,134 @@
+"""A regression of y on the columns of X, in the terms of `recover` and `path`."""
+
+from __future__ import annotations
+
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import ops
+from ._arrays import Array, as_numbers
+from ._path import Path, path
+from ._penalties import Jointly, Penalty
+from ._recover import recover
+from ._result import Result, Status
+from ._solve import quietly
+
+
+class Regression:
+    def __init__(
+        self,
+        X: Any,
+        y: Array,
+        sample_weight: ArrayLike | None,
+        has_intercept: bool,
+        positive: bool,
+        tol: float,
+        max_iter: int,
+    ):
+        rows = X.shape[0]
+        if len(y) != rows:
+            raise ValueError(f"inconsistent numbers of samples: X has {rows}, but y has {len(y)}")
+        if not np.isfinite(y).all():
+            place = np.argwhere(~np.isfinite(y))[0].tolist()
+            kind = "NaN" if np.isnan(y[tuple(place)]) else "infinity"
+            raise ValueError(f"Input y contains {kind}, at y{place}")
+        try:
+            self.A = ops.matrix(X)
+        except ValueError as error:
+            raise ValueError(str(error).replace("A[", "X[", 1)) from None
+        self.X, self.y, self.has_intercept = X, y, has_intercept
+        self.weights = _checked_weights(sample_weight, rows)
+        self.total_weight = float(self.weights.sum())
+        # Taking a value of y off first leaves exactly nothing of a constant target.
+        self._target = y - y[self.weights.argmax()] if has_intercept else y
+        self._controls: dict[str, Any] = {
+            "bounds": (0, None) if positive else None,
+            "tol": float(np.clip(tol, 100 * np.finfo(X.dtype).eps, 0.5)),
+            "max_calls": 2 * max_iter + 2,
+        }
+
+    def solve(self, penalty: Penalty, fit: str, alpha: float, last: Array | None) -> Result:
+        """`last` has a row for each target, and the result's x a column."""
+        W = ops.row_weighting(len(self.y), self.weights, self.has_intercept)
+        A, b = W @ self.A, (W @ self._target).astype(self.X.dtype)
+        if isinstance(penalty, Jointly):
+            A = ops.columnwise(A, b.shape[1])
+        if last is not None and last.shape[-1] != self.X.shape[1]:
+            raise ValueError(
+                f"warm_start has {last.shape[-1]} features, but X has {self.X.shape[1]}"
+            )
+        settings: dict[str, Any] = self._controls | {fit: alpha * self.total_weight}
+        with quietly():
+            return recover(A, b, penalty, warm_start=None if last is None else last.T, **settings)
+
+    def intercept(self, x: Array) -> Any:
+        if not self.has_intercept:
+            return 0.0
+        rest = self.y - (self.A @ x).reshape(self.y.shape)
+        return np.average(rest, axis=0, weights=self.weights).astype(self.X.dtype)
+
+    def _path(self, weights: Array, **keywords: Any) -> Path:
+        keywords |= self._controls | {"intercept": self.has_intercept, "sample_weight": weights}
+        with quietly():
+            return path(self.A, self._target.astype(self.X.dtype), **keywords)
+
+    def cross_validate(
+        self, splits: list[tuple[Array, Array]], threads: int | None, **grid: Any
+    ) -> tuple[Path, Array, Status]:
+        """The path on all rows, the errors with a row for each split, and the worst status."""
+        every = np.arange(len(self.y))
+        splits = [(every[train], every[test]) for train, test in splits]
+        whole = self._path(self.weights, folds=self._labels(splits), threads=threads, **grid)
+        if whole.validation is not None:
+            return whole, whole.validation.errors, whole.status
+        errors, status = [], whole.status
+        for train, test in splits:
+            weights = self.weights * np.bincount(train, minlength=every.size)
+            lams = whole.lam * (weights.sum() / self.total_weight)
+            part = self._path(weights, lams=lams, threads=threads)
+            misses = self.X[test] @ part.x.T - self._target[test, None]
+            misses += 0 if part.intercept is None else part.intercept
+            errors.append(np.average(misses**2, axis=0, weights=self.weights[test]))
+            status = part.status if status == Status.optimal else status
+        return whole, np.array(errors), status
+
+    def _labels(self, splits: list[tuple[Array, Array]]) -> Array | None:
+        """Each row's fold, if no two splits test it and each trains on all its other rows."""
+        labels = np.full(len(self.y), -1)
+        for fold, (train, test) in enumerate(splits):
+            uses = np.bincount(np.concatenate([train, test]), minlength=labels.size)
+            if np.any(uses != 1) or np.any(labels[test] >= 0):
+                return None
+            labels[test] = fold
+        return labels
+
+
+def _checked_weights(given: ArrayLike | None, rows: int) -> Array:
+    weights = as_numbers(1.0 if given is None else given, "sample_weight").astype(float)
+    if weights.shape not in ((), (rows,)):
+        raise ValueError(f"sample_weight has shape {weights.shape}, but X has {rows} rows")
+    if not weights.any():
+        raise ValueError("every sample_weight is zero")
+    return np.broadcast_to(weights, rows)
+
+
+def group_labels(groups: Any, features: int) -> Array:
+    """A label for each feature, from any of the forms that `GroupLasso` takes."""
+    if isinstance(groups, numbers.Integral):
+        if int(groups) < 1 or features % int(groups):
+            raise ValueError(f"groups of size {groups} do not divide the {features} features")
+        return np.arange(features) // int(groups)
+    if len(groups) > 0 and all(np.ndim(group) == 1 for group in groups):
+        members = np.concatenate(list(groups))
+        if not np.array_equal(np.sort(members), np.arange(features)):
+            raise ValueError(f"groups must list each of the {features} features once")
+        return np.repeat(range(len(groups)), [len(group) for group in groups])[np.argsort(members)]
+    given = np.asarray(groups)
+    if given.dtype.kind in "iu" and np.all(given > 0) and given.sum() == features:
+        return np.repeat(range(given.size), given)
+    if given.shape != (features,):
+        raise ValueError(f"groups has neither {features} labels nor sizes that add up to that")
+    return given

@@ -1,0 +1,119 @@
+#include "ellone/paths/path.hpp"
+
+#include "operators/data.hpp"
+#include "paths/cross_validation.hpp"
+#include "paths/regression_problem.hpp"
+#include "paths/tracer.hpp"
+#include "solvers/driver.hpp"
+
+namespace ellone {
+namespace {
+
+// The values of lam, or their ratios, falling.
+std::vector<double> checked_grid(const PathPlan& plan) {
+  require(plan.lams.empty() || plan.lam_ratios.empty(), "give lams or lam_ratios, not both");
+  std::vector<double> grid = plan.lams.empty() ? plan.lam_ratios : plan.lams;
+  for (std::size_t k = 0; k < grid.size(); ++k) {
+    require(grid[k] >= 0 && grid[k] < infinity, "{}[{}] is {}, but must be finite and not negative",
+            plan.lams.empty() ? "lam_ratios" : "lams", k, grid[k]);
+  }
+  std::ranges::sort(grid, std::greater());
+  if (!grid.empty()) return grid;
+  require(plan.points > 0, "points must be positive, but is {}", plan.points);
+  require(plan.min_ratio > 0 && plan.min_ratio <= 1, "min_ratio must be in (0, 1], but is {}",
+          plan.min_ratio);
+  for (Index k = 0; k < plan.points; ++k)
+    grid.push_back(k == 0 ? 1 : std::pow(plan.min_ratio, k / (plan.points - 1.0)));
+  return grid;
+}
+
+template <class Real>
+void announce(const PathPoint& point, const Progress& progress, const Options& options) {
+  if (options.verbose && !options.progress) {
+    const auto line =
+        fmt::format("point {:4}  lam {:.4e}  nonzeros {:6}  objective {:.8e}  gap {:.1e}",
+                    progress.iteration, point.lam, point.nonzeros, point.objective, point.gap);
+    options.log ? options.log(line) : fmt::print(stderr, "{}\n", line);
+  }
+  if (options.callback && options.callback(progress)) throw Stop{Status::cancelled};
+}
+
+template <class Real>
+void trace(RegressionProblem<Real>& problem, const Penalty<Real>& penalty, const PathPlan& plan,
+           std::vector<double> lams, const Options& options, Workspace& workspace,
+           Path<Real>& path) {
+  const Budget clock(0, 0, {});
+  const Index count = std::ssize(lams);
+  const Index n = path.x_space.real_size();
+  const Index m = plan.duals ? path.dual_space.real_size() : 0;
+  const Index across = plan.intercept ? path.dual_space.real_size() / path.dual_space.shape[0] : 0;
+  Tracer<Real> tracer(problem.A(), problem.b(), penalty, options, count, workspace);
+  ProgressBar bar(options);
+  path.x.resize(count * n);
+  path.duals.resize(count * m);
+  path.intercepts.resize(count * across);
+  prefer_huge_pages(path.x.data(), sizeof(Real) * path.x.size());
+  const Status ending = guarded(options.cancel, [&] {
+    const double unit = plan.lams.empty() ? tracer.largest_lam() : 1;
+    lams.push_back(0);
+    for (Index k = 0; k < count; ++k) {
+      const View<Real> x(path.x.data() + k * n, n);
+      VectorMath<Real>(workspace.threads()).zero(x);
+      const PathPoint point =
+          tracer.solve(unit * lams[k], unit * lams[k + 1], x, {path.duals.data() + k * m, m});
+      std::copy_n(problem.intercept(x).begin(), across, path.intercepts.data() + k * across);
+      path.points.push_back(point);
+      bar.show(k + 1, count, "points", clock.seconds());
+      if (path.status == Status::optimal) path.status = point.status;
+      const Record record = {k + 1,     tracer.calls(), point.objective, point.residual_norm,
+                             point.gap, clock.seconds()};
+      announce<Real>(point,
+                     {record, [x] { return std::vector<double>(x.begin(), x.end()); },
+                      point.penalty, point.lam},
+                     options);
+    }
+    return path.status;
+  });
+  bar.clear();
+  path.status = ending;
+  path.x.conservativeResize(std::ssize(path.points) * n);
+  path.duals.conservativeResize(std::ssize(path.points) * m);
+  path.intercepts.conservativeResize(std::ssize(path.points) * across);
+  path.calls = tracer.calls() + problem.calls();
+}
+
+}  // namespace
+
+template <class Real>
+Path<Real> path(const Operator<Real>& A, std::type_identity_t<Data<Real>> b,
+                const Penalty<Real>& penalty, const PathPlan& plan, const Options& options) {
+  validate(options);
+  const Budget clock(0, 0, {});
+  const std::vector<double> grid = checked_grid(plan);
+  const Operator<Real> sensing = with_fields(A, b.field, options.real);
+  check_data(sensing, b);
+  std::vector<Real> data(sensing.range().real_size());
+  import_values<Real, Real>(b.reals, b.field, sensing.range(), 1, data);
+
+  Workspace workspace(workspace_threads(A, options));
+  RegressionProblem<Real> problem(sensing, data, plan.sample_weight, plan.intercept, workspace);
+  const std::vector<Index> folds = checked_folds(plan, sensing.range().shape[0]);
+  Path<Real> result = {.x_space = sensing.domain(), .dual_space = sensing.range()};
+  trace(problem, penalty, plan, grid, options, workspace, result);
+  if (!folds.empty() && result.points.size() == grid.size() && result.status != Status::cancelled) {
+    Options quiet = options;
+    quiet.callback = {};
+    quiet.verbose = false;
+    quiet.max_seconds = std::max(0.0, options.max_seconds - clock.seconds());
+    cross_validate<Real>(sensing, data, penalty, plan, folds, quiet, result);
+  }
+  result.seconds = clock.seconds();
+  return result;
+}
+
+template Path<float> path(const Operator<float>&, Data<float>, const Penalty<float>&,
+                          const PathPlan&, const Options&);
+template Path<double> path(const Operator<double>&, Data<double>, const Penalty<double>&,
+                           const PathPlan&, const Options&);
+
+}  // namespace ellone
