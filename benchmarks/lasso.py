@@ -1,8 +1,8 @@
 """The lam form on explicit matrices, beside celer, skglm, adelie and scikit-learn.
 
-A peer runs at the loosest tolerance, in steps of about 3, at which its points have the gap. A run is
-cut short, and shown with ">", once it has taken longer than the best peer, or than both 5 seconds and
-5 times ellone's time. The ratio is then a lower bound.
+A peer runs at the loosest tolerance, in steps of about 3, at which its points have the gap. A run
+is cut short, and shown with ">", once it has taken longer than the best peer, or than both 5
+seconds and 4 times ellone's time. The ratio is then a lower bound.
 """
 
 import importlib
@@ -86,7 +86,7 @@ def measure(A: Any, b: Array, lams: Array) -> tuple[float, tuple[float, bool], l
     warm_up(skglm, A, b, lams)  # so that it compiles once
     found = dict.fromkeys(PEERS, (np.inf, False))
     for name, peer in settings_for(A, lams.size > 1):
-        limit = min(1.2 * min(found.values())[0], max(5, 5 * ours))
+        limit = min(1.2 * min(found.values())[0], max(5, 4 * ours))
         found[name] = min(found[name], peer_time(peer, A, b, lams, limit))
     cells = [f"{'> ' * is_cut}{1e3 * seconds:,.0f}" for seconds, is_cut in found.values()]
     return ours, min(found.values()), cells
@@ -94,7 +94,8 @@ def measure(A: Any, b: Array, lams: Array) -> tuple[float, tuple[float, bool], l
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    for module in ("adelie", "celer", "sklearn.linear_model"):
+    # Importing adelie binds a process to one core, so it does that in its own.
+    for module in ("celer", "pandas", "sklearn.linear_model"):
         importlib.import_module(module)
     rows, ratios = [], []
     for name in sys.argv[1:] or DATA:

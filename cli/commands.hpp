@@ -1,4 +1,4 @@
-// What each command is asked to do. Only main.cpp sees the flag parser.
+// What each command is asked to do.
 #pragma once
 
 #include <cstdint>
@@ -6,8 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "ellone/io/table.hpp"
+#include "ellone/paths/path.hpp"
 #include "ellone/recover/parameters.hpp"
+#include "files/input.hpp"
 
 namespace ellone::cli {
 
@@ -15,6 +16,20 @@ namespace ellone::cli {
 inline constexpr int proved = 0;
 inline constexpr int not_proved = 1;
 inline constexpr int bad_input = 2;
+
+// A signal that comes while files are being read should not replace an old answer by none.
+struct Interrupted {};
+inline void stop_if_interrupted(const Options& options) {
+  if (options.cancel && options.cancel()) throw Interrupted();
+}
+
+// What every command that solves has.
+struct Request {
+  Options options;
+  ReadRules files;
+  std::string report;
+  bool json = false;
+};
 
 struct OperatorRequest {
   std::string matrix;
@@ -25,32 +40,51 @@ struct OperatorRequest {
   int levels = 0;
 };
 
-struct SolveRequest {
+struct ProblemRequest : Request {
+  std::string table;
+  std::string target;
   OperatorRequest A;
   std::string data;
+  bool joint = false;
+  bool intercept = false;
+  bool standardize = false;
+  std::string sample_weight;
   std::string penalty = "l1";
   std::string analysis;
   std::string groups;
   double squared_l2 = 0;
-  std::optional<Index> reweight;
-  std::optional<double> epsilon;
-  std::optional<double> debias;
   std::string weights;
   std::vector<std::string> bounds;
   std::string warm_start;
-  std::string output;
-  std::string dual;
-  bool json = false;
-  Fit fit;
-  Options options;
 };
 
-struct DemoRequest {
+struct SolveRequest : ProblemRequest {
+  Fit fit;
+  std::optional<Index> reweight;
+  std::optional<double> epsilon;
+  std::optional<double> debias;
+  std::string output;
+  std::string dual;
+};
+
+struct PathRequest : ProblemRequest {
+  PathPlan plan;
+  std::string fold_labels;
+  std::string output;
+  std::string dual;
+  std::string curve;
+};
+
+struct DemoRequest : Request {
   Index size = 262144;
   double decibels = 100;
   std::uint64_t seed = 1;
-  bool json = false;
-  Options options;
+};
+
+struct ConvertRequest {
+  std::string input;
+  std::string output;
+  ReadRules files;
 };
 
 struct GenerateRequest {
@@ -67,7 +101,7 @@ struct GenerateRequest {
   std::string folder;
 };
 
-struct ImageRequest {
+struct ImageRequest : Request {
   std::string task;
   std::string input;
   std::string output;
@@ -82,28 +116,25 @@ struct ImageRequest {
   std::string wavelet = "haar";
   double wavelet_weight = 0;
   std::vector<std::string> bounds;
-  bool json = false;
   Fit fit;
-  Options options;
 
   bool has_fit() const { return fit.kind != Fit::Kind::exact; }
 };
 
-struct CompleteRequest {
+struct CompleteRequest : Request {
   std::string input;
   std::string output;
   std::string predict;
   std::string factors;
-  TableLayout layout;
-  bool json = false;
   Fit fit;
-  Options options;
 };
 
 int image(const ImageRequest& request);
 int complete(const CompleteRequest& request);
 int generate(const GenerateRequest& request);
 int solve(const SolveRequest& request);
+int path(const PathRequest& request);
+int convert(const ConvertRequest& request);
 int demo(const DemoRequest& request);
 
 }  // namespace ellone::cli

@@ -5,76 +5,98 @@
 #include <array>
 #include <cmath>
 
-#include "arrays.hpp"
 #include "commands.hpp"
 #include "ellone/io/matrix_market.hpp"
-#include "ellone/io/npy.hpp"
-#include "report.hpp"
+#include "files/output.hpp"
+#include "pages/page.hpp"
+#include "summary.hpp"
 
 namespace ellone::cli {
 namespace {
 
 // A table's names and style go into `table`.
 Observations read_observations(const CompleteRequest& request, Table& table) {
-  const std::string extension = extension_of(request.input);
-  if (extension == ".npy") {
-    const NpyFile file(request.input);
-    return observed_entries({file.read<double>(), file.space().field}, file.space().shape);
-  }
-  if (extension != ".mtx") {
-    table = read_table(request.input, request.layout);
-    return observed_entries({table.values, table.space.field}, table.space.shape);
-  }
-  const MatrixEntries entries = read_matrix_market(request.input);
-  if (entries.values.empty() && !entries.rows.empty())
+  ReadRules rules = request.files;
+  rules.table.missing = true;
+  Array array = read_stored(request.input, rules);
+  if (array.is_boolean && array.places)
     throw InputError(request.input + " is a pattern, without values");
-  Observations observed = {entries.shape};
-  observed.values.field = entries.values.field;
-  const Index parts = width(entries.values.field);
-  for (Index k = 0; k < entries.values.size(); ++k) {
-    const auto value = entries.values.reals.begin() + k * parts;
-    if (std::isnan(value[0]) || std::isnan(value[parts - 1])) continue;
-    observed.rows.push_back(entries.rows[k]);
-    observed.columns.push_back(entries.columns[k]);
-    observed.values.reals.insert(observed.values.reals.end(), value, value + parts);
+  table = array.labels;
+  if (!array.places) {
+    array = plain(std::move(array));
+    return observed_entries({array.values.reals, array.values.field}, array.shape);
   }
+  if (array.values.empty()) return {array.shape};
+  Observations observed =
+      observed_entries({array.values.reals, array.values.field}, {array.values.size(), 1});
+  for (std::size_t k = 0; k < observed.rows.size(); ++k) {
+    observed.columns[k] = array.places->columns[observed.rows[k]];
+    observed.rows[k] = array.places->rows[observed.rows[k]];
+  }
+  observed.shape = array.shape;
   return observed;
 }
 
 // An exact fit meets the observed entries only to tol, so those are written as they were given.
-void write_filled(OutputFile& file, const CompleteRequest& request, const Observations& observed,
-                  const Completion& result, Table table) {
-  table.space = result.x_space;
-  table.values = result.dense();
-  const Index parts = width(table.space.field);
+Array filled_matrix(const CompleteRequest& request, const Observations& observed,
+                    const Completion& result) {
+  Array matrix = {result.x_space.shape};
+  matrix.values.reals = result.dense();
+  const Index parts = width(matrix.values.field = result.x_space.field);
   const bool is_exact = request.fit.value == 0 && request.fit.kind != Fit::Kind::tau;
   for (Index j = 0; is_exact && j < std::ssize(observed.values.reals); ++j) {
     const Index k = j / parts;
-    table.values[(observed.rows[k] * observed.shape[1] + observed.columns[k]) * parts + j % parts] =
+    matrix.values
+        .reals[(observed.rows[k] * observed.shape[1] + observed.columns[k]) * parts + j % parts] =
         observed.values.reals[j];
   }
-  const std::string extension = extension_of(request.output);
-  if (extension == ".npy") return write_npy<double>(file, table.space, table.values);
-  if (extension == ".mtx") {
-    Observations all = observed_entries({table.values, table.space.field}, table.space.shape);
-    return write_matrix_market(
-        file, {all.shape, std::move(all.rows), std::move(all.columns), std::move(all.values)});
+  return matrix;
+}
+
+void write_completion_page(Page& page, const CompleteRequest& request, const Observations& observed,
+                           const Completion& result) {
+  page.add_outcome({{"R(x)", "the nuclear norm"},
+                    {"data", fmt::format("{} entries of {}, of shape {}", observed.rows.size(),
+                                         request.input, to_string(observed.shape))},
+                    {"rank", std::to_string(result.rank())}},
+                   result, request.fit, request.options.tol, result.warnings);
+  const Shape corner = {std::min<Index>(observed.shape[0], 256),
+                        std::min<Index>(observed.shape[1], 256)};
+  std::vector<Index> rows(corner.size()), columns(corner.size());
+  for (Index k = 0; k < corner.size(); ++k) {
+    rows[k] = k / corner[1];
+    columns[k] = k % corner[1];
   }
-  if (extension == ".tsv") table.separator = '\t';
-  if (extension == ".csv" && table.separator != ';') table.separator = ',';
-  write_table(file, table);
+  const Array filled =
+      array_of<double>({corner, result.x_space.field}, result.predict(rows, columns));
+  Array given = {corner, std::vector<double>(corner.size(), std::nan(""))};
+  for (Index k = 0; k < observed.values.size(); ++k) {
+    if (observed.rows[k] >= corner[0] || observed.columns[k] >= corner[1]) continue;
+    const auto entry = entry_at(observed.values, k);
+    given.values.reals[observed.rows[k] * corner[1] + observed.columns[k]] =
+        filled.space().is_complex() ? std::abs(entry) : entry.real();
+  }
+  const std::string part = corner == observed.shape ? "" : ": the top left corner";
+  page.add_figure("Given, with black for what is missing" + part, picture(given, filled));
+  page.add_figure("Completed" + part, picture(filled, filled));
+  Series values = {"", {}, result.s, Series::Style::dots};
+  for (Index k = 0; k < result.rank(); ++k) values.x.push_back(static_cast<double>(k + 1));
+  page.add_figure("Singular values", chart({"rank"}, {"singular value", true}, {values}));
+  page.add_convergence(result, request.options.tol);
+  page.write();
 }
 
 }  // namespace
 
 int complete(const CompleteRequest& request) {
+  check_apart({request.report}, {request.input, request.output, request.predict});
   Table table;
   const Observations observed = read_observations(request, table);
   std::optional<MatrixEntries> wanted;
   if (!request.predict.empty()) {
-    if (extension_of(request.output) != ".mtx")
+    if (FileName(request.output).extension != ".mtx")
       throw InputError("--predict needs an output that ends in .mtx");
-    wanted = read_matrix_market(request.predict);
+    wanted = read_matrix_market(request.predict, request.files.table.max_bytes);
     if (wanted->shape != observed.shape) {
       throw InputError(fmt::format("{} has shape {}, but {} has shape {}", request.predict,
                                    to_string(wanted->shape), request.input,
@@ -82,22 +104,25 @@ int complete(const CompleteRequest& request) {
     }
   }
   // Opened first, so that a path that cannot be written costs no solve.
-  std::optional<OutputFile> output;
+  std::optional<ArrayOutput> output;
+  Page page(request.report, "ellone complete");
   std::optional<OutputFile> factors[3];
-  if (!request.output.empty()) output.emplace(request.output);
+  if (!request.output.empty()) output.emplace(request.output, Array{observed.shape}, ".txt");
   for (int k = 0; k < 3 && !request.factors.empty(); ++k) {
     factors[k].emplace(request.factors + std::array{"U", "s", "Vh"}[k] + ".npy");
   }
 
+  stop_if_interrupted(request.options);
   const Completion result = ellone::complete(observed, request.fit, request.options);
-  for (const std::string& warning : result.warnings)
-    fmt::print(stderr, "ellone: warning: {}\n", warning);
-  if (wanted) {
-    wanted->values =
-        Data<double>(result.predict(wanted->rows, wanted->columns), result.x_space.field);
-    write_matrix_market(*output, *wanted);
+  if (wanted && output) {
+    Array predicted =
+        array_of<double>(result.x_space, result.predict(wanted->rows, wanted->columns));
+    predicted.places = {std::move(wanted->rows), std::move(wanted->columns)};
+    output->write(std::move(predicted));
   } else if (output) {
-    write_filled(*output, request, observed, result, std::move(table));
+    Array matrix = filled_matrix(request, observed, result);
+    matrix.labels = std::move(table);
+    output->write(std::move(matrix));
   }
   if (factors[0]) {  // a matrix of zeros gets one term of weight 0, since no file may be empty
     const Index rank = std::max<Index>(result.rank(), 1);
@@ -110,7 +135,8 @@ int complete(const CompleteRequest& request) {
     write(*factors[1], {{rank}}, result.s);
     write(*factors[2], {{rank, observed.shape[1]}, field}, result.Vh);
   }
-  return report(result, request.json, {}, result.rank());
+  if (page) write_completion_page(page, request, observed, result);
+  return summarise(result, {request.fit, {}, result.rank(), result.warnings}, request.json);
 }
 
 }  // namespace ellone::cli

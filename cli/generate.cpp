@@ -29,10 +29,10 @@ Index measurements(const GenerateRequest& request, Index size) {
 Signal make_signal(const GenerateRequest& request) {
   if (request.signal == "haar") {
     if (request.image.empty()) throw InputError("--signal haar needs --image");
-    const NpyFile file(request.image);
-    if (file.space().is_complex())
+    const Array image = read_array(request.image, {});
+    if (image.space().is_complex())
       throw InputError(request.image + " is complex; the image must be real");
-    auto x = problems::permuted_haar(file.read<double>(), file.space().shape, request.seed);
+    auto x = problems::permuted_haar(image.values.reals, image.shape, request.seed);
     const Shape shape = {x.size()};
     return {std::move(x), shape};
   }

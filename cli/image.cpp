@@ -10,9 +10,11 @@
 #include "ellone/paths/many.hpp"
 #include "ellone/recover/noise.hpp"
 #include "ellone/recover/recover.hpp"
+#include "files/output.hpp"
 #include "image_tasks.hpp"
+#include "pages/page.hpp"
 #include "read_operator.hpp"
-#include "report.hpp"
+#include "summary.hpp"
 
 namespace ellone::cli {
 namespace {
@@ -31,7 +33,7 @@ template <class Real>
 Values solve_task(const ImageRequest& request, const Task<Real>& task, Fit fit, Options& options,
                   Summary& summary) {
   const Shape shape = task.A.domain().shape;
-  options.bounds = read_bounds(request.bounds, shape);
+  options.bounds = read_bounds(request.bounds, shape, request.files);
   const auto result = recover(task.A, {in_precision<Real>(task.b), task.b.field},
                               penalty_on<Real>(request, shape), fit, options);
   summary = result;
@@ -74,22 +76,58 @@ void require_finite(const Array& array, const ImageRequest& request) {
   }
 }
 
+void write_page(Page& page, const ImageRequest& request, const Summary& summary, Fit fit,
+                const Array& given, const Array& image) {
+  std::string penalty = request.penalty;
+  if (request.wavelet_weight != 0) penalty += fmt::format(" + {}·wavelet", request.wavelet_weight);
+  page.add_outcome({{"R(x)", penalty},
+                    {"data", request.input},
+                    {"x", fmt::format("{}, of shape {}", request.output, to_string(image.shape))}},
+                   summary, fit, request.options.tol);
+  const bool is_mri = request.task == "mri";
+  const bool is_signal = without_ones(plane_of(image)).rank() == 1;
+  if (is_signal) {
+    page.add_solution("Solution", image, false);
+  } else {
+    page.add_figure(is_mri ? "With zeros for the missing samples" : "Given",
+                    picture(given, is_mri ? given : image));
+    page.add_figure("Solution", picture(image, image));
+  }
+  page.add_convergence(summary, request.options.tol);
+  page.write();
+}
+
 int reconstruct(const ImageRequest& request, const Array& samples) {
   Array image = {
       std::vector<Index>(samples.shape.lengths().begin() + 1, samples.shape.lengths().end()),
       {},
       0,
       samples.is_single};
-  ArrayOutput output(request.output, image);
+  ArrayOutput output(request.output, image, ".cfl");
+  Page page(request.report, "ellone image mri");
+  stop_if_interrupted(request.options);
   const auto make = [&]<class Real>(Real) { return imaging<Real>(request, image.shape, samples); };
   Summary summary;
   image.values = solve_plane(request, samples.is_single, make, request.fit, summary);
   output.write(image);
-  return report(summary, request.json);
+  if (page) {
+    const Task<double> task = make(double());
+    std::vector<double> filled(task.A.domain().real_size());
+    std::vector<std::complex<double>> b(task.b.size());
+    for (Index i = 0; i < task.b.size(); ++i) b[i] = entry_at(task.b, i);
+    task.A.adjoint(Data<double>(b).reals, filled);
+    write_page(page, request, summary, request.fit, array_of<double>(task.A.domain(), filled),
+               image);
+  }
+  return summarise(summary, {request.fit}, request.json);
 }
 
 int restore(const ImageRequest& request, Array image) {
-  ArrayOutput output(request.output, image);
+  ArrayOutput output(request.output, image, ".cfl");
+  Page page(request.report, "ellone image " + request.task);
+  const Array given = page ? image : Array();
+  stop_if_interrupted(request.options);
+  Fit fit = request.fit;
   const Shape shape = plane_of(image);
   const Index channels = channels_of(image);
   std::vector<Summary> summaries;
@@ -98,7 +136,6 @@ int restore(const ImageRequest& request, Array image) {
     const Values& data =
         planes.emplace_back(strided(image.values, channel, channels, shape.size()));
     if (image.has_alpha && channel == channels - 1) continue;
-    Fit fit = request.fit;
     if (!request.has_fit() && request.task != "inpaint") {
       const double rounding = image.bits > 0 && request.task == "deblur" ? 1 / std::sqrt(12) : 0;
       fit = Noise{std::max(rounding, estimate_noise({data.reals, data.field}, shape))};
@@ -118,14 +155,22 @@ int restore(const ImageRequest& request, Array image) {
     image.values.reals[j] = j % parts == 0 ? entry.real() : entry.imag();
   }
   output.write(image);
-  return report(together(summaries), request.json);
+  Summary whole = together(summaries);
+  if (summaries.size() == 1) whole.history = summaries.front().history;
+  if (page) write_page(page, request, whole, fit, given, image);
+  return summarise(whole, {fit}, request.json);
 }
 
 }  // namespace
 
 int image(const ImageRequest& request) {
   const bool is_mri = request.task == "mri";
-  Array array = is_mri ? by_coils(request.input, !request.maps.empty()) : read_array(request.input);
+  check_apart({request.report},
+              {request.input, request.output, request.mask, request.kernel, request.maps});
+  ReadRules rules = request.files;
+  rules.table.missing = request.task == "inpaint";
+  Array array = is_mri ? by_coils(request.input, !request.maps.empty(), rules)
+                       : read_array(request.input, rules);
   require_finite(array, request);
   if (is_mri) return reconstruct(request, array);
   if (request.channels && array.shape.rank() < 2)

@@ -27,15 +27,15 @@ Values picked(const Values& values, const std::vector<Index>& places, Index size
 }
 
 // Of a picture with channels, the first.
-Array read_plane(const std::string& path) {
-  Array array = read_array(path);
+Array read_plane(const std::string& path, const ReadRules& rules) {
+  Array array = read_array(path, rules.secondary());
   const Shape plane = plane_of(array);
   return {plane, strided(array.values, 0, channels_of(array), plane.size()), array.bits};
 }
 
 // Where the mask is not 0. Its axes of length 1 stand for the whole axis, as in BART's patterns.
 std::vector<Index> read_mask(const ImageRequest& request, const Shape& shape) {
-  const Array mask = read_plane(request.mask);
+  const Array mask = read_plane(request.mask, request.files);
   auto lengths =
       without_ones(mask.shape) == without_ones(shape) ? shape.lengths() : mask.shape.lengths();
   if (is_cfl(request.mask)) lengths.resize(std::max<std::size_t>(lengths.size(), shape.rank()), 1);
@@ -79,7 +79,7 @@ Task<Real> inpainting(const ImageRequest& request, const Shape& shape, const Val
 // Where the boundary is unknown, x reaches beyond the picture as far as the kernel does.
 template <class Real>
 Task<Real> deblurring(const ImageRequest& request, const Shape& shape, const Values& data) {
-  Array kernel = read_plane(request.kernel);
+  Array kernel = read_plane(request.kernel, request.files);
   if (kernel.bits > 0) {  // a picture's brightness is no gain
     double sum = 0;
     for (const double value : kernel.values.reals) sum += value;
@@ -115,8 +115,8 @@ Task<Real> deblurring(const ImageRequest& request, const Shape& shape, const Val
   return {crop * blur(lengths, Boundary::circular), data, crop};
 }
 
-Array by_coils(const std::string& path, bool has_coils) {
-  Array array = read_array(path);
+Array by_coils(const std::string& path, bool has_coils, const ReadRules& rules) {
+  Array array = read_array(path, rules);
   std::vector<Index> lengths = array.shape.lengths();
   if (!is_cfl(path)) {
     if (!has_coils) lengths.insert(lengths.begin(), 1);
@@ -162,7 +162,7 @@ Task<Real> imaging(const ImageRequest& request, const Shape& shape, const Array&
           fmt::format("{} has {} coils; give their sensitivities by --maps", request.input, coils));
     return {select(centred_dft<Real>(shape), known), b, identity<Real>(shape)};
   }
-  const Array maps = by_coils(request.maps, true);
+  const Array maps = by_coils(request.maps, true, request.files);
   if (without_ones(maps.shape) != without_ones(samples.shape)) {
     throw InputError(
         fmt::format("the maps in {} have shape {} with the coils first, but the data have {}",

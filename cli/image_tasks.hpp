@@ -1,7 +1,6 @@
 // The operator and the data of each task of `ellone image`.
 #pragma once
 
-#include "arrays.hpp"
 #include "commands.hpp"
 #include "ellone/operators/operator.hpp"
 
@@ -27,6 +26,6 @@ template <class Real>
 Task<Real> imaging(const ImageRequest& request, const Shape& shape, const Array& samples);
 
 // K-space or maps, with the coils on the first axis. BART has them on the fourth.
-Array by_coils(const std::string& path, bool has_coils);
+Array by_coils(const std::string& path, bool has_coils, const ReadRules& rules);
 
 }  // namespace ellone::cli

@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdlib>
+#include <numeric>
 
-#include "ellone/io/npy.hpp"
+#include "ellone/core/suggestion.hpp"
 #include "ellone/operators/algebra.hpp"
 #include "ellone/operators/basic.hpp"
 #include "ellone/operators/matrix_view.hpp"
@@ -14,18 +16,65 @@
 namespace ellone::cli {
 namespace {
 
+void require_matrix(const std::string& name, const Shape& shape) {
+  if (shape.rank() == 2) return;
+  throw InputError(
+      fmt::format("--matrix needs two axes, but {} has shape {}", name, to_string(shape)));
+}
+
 template <class Real>
-Operator<Real> read_matrix(const std::string& path) {
-  const NpyFile file(path);
-  const Shape& shape = file.space().shape;
-  if (shape.rank() != 2) {
-    throw InputError(
-        fmt::format("--matrix needs two axes, but {} has shape {}", path, to_string(shape)));
+Operator<Real> owning(const Space& space, bool is_column_major, std::vector<Real> values) {
+  const auto entries = std::make_shared<const std::vector<Real>>(std::move(values));
+  return dense_view<Real>(space.shape[0], space.shape[1],
+                          is_column_major ? Order::column_major : Order::row_major,
+                          {*entries, space.field}, entries);
+}
+
+template <class Real>
+Operator<Real> npy_matrix(const OperatorRequest& request, const ReadRules& rules) {
+  const NpyFile file(request.matrix);
+  const Space& space = file.space();
+  require_matrix(request.matrix, space.shape);
+  check_size(request.matrix, 1.0 * sizeof(Real) * space.real_size(), rules.table.max_bytes);
+  return owning(space, file.is_column_major(), file.read_as_stored<Real>());
+}
+
+template <class Real>
+Operator<Real> compressed_columns(const Array& matrix) {
+  struct Compressed {
+    std::vector<Index> starts, rows;
+    std::vector<Real> values;
+  };
+  const auto& [rows, columns] = matrix.places.value();
+  const Index parts = width(matrix.values.field);
+  const auto csc = std::make_shared<Compressed>();
+  csc->starts.resize(matrix.shape[1] + 1);
+  csc->rows.resize(rows.size());
+  csc->values.resize(matrix.values.reals.size());
+  for (const Index j : columns) ++csc->starts[j];
+  std::partial_sum(csc->starts.begin(), csc->starts.end(), csc->starts.begin());
+  for (Index k = std::ssize(rows) - 1; k >= 0; --k) {
+    const Index place = --csc->starts[columns[k]];
+    csc->rows[place] = rows[k];
+    std::copy_n(&matrix.values.reals[k * parts], parts, &csc->values[place * parts]);
   }
-  const auto entries = std::make_shared<const std::vector<Real>>(file.read_as_stored<Real>());
-  return dense_view<Real>(shape[0], shape[1],
-                          file.is_column_major() ? Order::column_major : Order::row_major,
-                          {*entries, file.space().field}, entries);
+  return sparse_view<Real, Index>(matrix.shape[0], matrix.shape[1], Order::column_major,
+                                  csc->starts, csc->rows, {csc->values, matrix.values.field}, csc);
+}
+
+template <class Real>
+Operator<Real> matrix_operator(Array matrix, const std::string& name) {
+  require_matrix(name, matrix.shape);
+  if (matrix.places && 2 * matrix.values.size() < matrix.shape.size())
+    return compressed_columns<Real>(matrix);
+  if (matrix.places) matrix = plain(std::move(matrix));
+  auto& reals = matrix.values.reals;
+  if constexpr (std::is_same_v<Real, double>) {
+    return owning(matrix.space(), matrix.is_column_major, std::move(reals));
+  } else {
+    return owning(matrix.space(), matrix.is_column_major,
+                  std::vector<Real>(reals.begin(), reals.end()));
+  }
 }
 
 template <class Real>
@@ -34,35 +83,66 @@ Operator<Real> make_transform(const OperatorRequest& request) {
     throw InputError("give the operator, by --matrix or by --transform");
   if (request.size.empty()) throw InputError("--transform needs --size");
   if (const auto A = named_transform<Real>(request.transform, request.size)) return *A;
-  throw InputError(
-      fmt::format("unknown transform '{}'; the known ones are dct, dft, hadamard, identity",
-                  request.transform));
+  throw InputError(fmt::format(
+      "unknown transform '{}'{}; the known ones are dct, dft, hadamard, identity",
+      request.transform, suggestion(request.transform, {"dct", "dft", "hadamard", "identity"})));
 }
 
-template <class Real>
-Operator<Real> select_rows(const Operator<Real>& A, const std::string& path) {
-  const NpyFile file(path);
-  if (file.space().is_complex()) throw InputError(fmt::format("rows in {} are complex", path));
-  const auto values = file.read<double>();
-  if (file.is_boolean()) {
-    check_shape(path, file.space().shape, A.range().shape);
-    return select(A, std::vector<bool>(values.begin(), values.end()));
+// Text has no type bool.
+bool is_mask(const Array& array, const std::string& name, const Shape& range) {
+  const auto is_bit = [](double value) { return value == 0 || value == 1; };
+  return array.is_boolean || (!is_npy(name) && array.shape.size() == range.size() &&
+                              range.size() > 2 && std::ranges::all_of(array.values.reals, is_bit));
+}
+
+std::vector<Index> masked_rows(const Array& mask, const Shape& range, bool one_based) {
+  const bool is_flat = without_ones(mask.shape).rank() == 1;
+  std::vector<Index> rows;
+  for (Index k = 0; k < range.size(); ++k) {
+    const Index row = one_based ? c_place(k, range) : k;
+    if (mask.values.reals[is_flat ? k : row] != 0) rows.push_back(row);
   }
-  const auto& lengths = file.space().shape.lengths();
-  if (*std::max_element(lengths.begin(), lengths.end()) != file.space().size()) {
+  return rows;
+}
+
+std::vector<Index> listed_rows(const Array& list, const std::string& name, const Shape& range,
+                               bool one_based) {
+  if (without_ones(list.shape).rank() > 1) {
     throw InputError(
         fmt::format("rows in {} have shape {}; give a list of indices, or a mask of type bool",
-                    path, to_string(file.space().shape)));
+                    name, to_string(list.shape)));
   }
   std::vector<Index> rows;
-  for (const double value : values) {
-    if (value != std::floor(value) || std::abs(value) > 0x1p53) {
+  for (const double value : list.values.reals) {
+    if (value != std::floor(value) || std::abs(value) > 0x1p53)
       throw InputError(
-          fmt::format("rows[{}] = {} in {} is not an index", rows.size(), value, path));
-    }
-    rows.push_back(static_cast<Index>(value));
+          fmt::format("rows[{}] = {} in {} is not an index", rows.size(), value, name));
+    const auto index = static_cast<Index>(value);
+    if (one_based && (index < 1 || index > range.size()))
+      throw InputError(fmt::format("{} holds {}, but with --one-based rows run from 1 to {}", name,
+                                   index, range.size()));
+    rows.push_back(one_based ? c_place(index - 1, range) : index);
   }
-  return select(A, rows);
+  return rows;
+}
+
+std::vector<Index> read_rows(const std::string& name, const Shape& range, const ReadRules& rules) {
+  ReadRules own = rules.secondary();
+  own.table.infinite = false;
+  const Array array = read_array(name, own);
+  if (array.space().is_complex()) throw InputError(fmt::format("rows in {} are complex", name));
+  const bool masks = is_mask(array, name, range);
+  const bool is_plain =
+      masks ? without_ones(range).rank() == 1 : std::ranges::count(array.values.reals, 0) > 0;
+  if (!rules.one_based && !is_plain && FileName(name).extension == ".mat") {
+    throw InputError(
+        fmt::format("{} is from MATLAB, which counts from 1 and down the columns; say "
+                    "--one-based if it does, or --zero-based",
+                    name));
+  }
+  if (masks) check_shape(name, array.shape, range);
+  const bool one_based = rules.one_based.value_or(false);
+  return masks ? masked_rows(array, range, one_based) : listed_rows(array, name, range, one_based);
 }
 
 }  // namespace
@@ -83,45 +163,41 @@ Operator<Real> named_wavelet(const std::string& name, const Shape& shape,
                        request.levels > 0 ? std::optional(request.levels) : std::nullopt);
 }
 
-Values read_values(const std::string& path) {
-  const NpyFile file(path);
-  Values values;
-  values.reals = file.read<double>();
-  values.field = file.space().field;
-  return values;
-}
-
-Values read_entries(const std::string& path, const Shape& shape) {
-  if (const Shape found = NpyFile(path).space().shape; found.size() > 1)
-    check_shape(path, found, shape);
-  return read_values(path);
-}
-
-Bounds read_bounds(const std::vector<std::string>& sides, const Shape& x_shape) {
+Bounds read_bounds(const std::vector<std::string>& sides, const Shape& x_shape,
+                   const ReadRules& rules) {
   const auto read = [&](const std::string& text) {
     char* end = nullptr;
     const double number = std::strtod(text.c_str(), &end);
     if (text == "none") return Values();
-    return !text.empty() && *end == '\0' ? Values(number) : read_entries(text, x_shape);
+    return !text.empty() && *end == '\0' ? Values(number) : read_entries(text, x_shape, rules);
   };
   return sides.empty() ? Bounds() : Bounds{read(sides[0]), read(sides[1])};
 }
 
-void check_shape(const std::string& path, const Shape& found, const Shape& wanted) {
-  if (conforms(found, wanted)) return;
-  throw InputError(fmt::format("{} has shape {}, but the operator needs shape {}", path,
-                               to_string(found), to_string(wanted)));
+std::vector<Index> read_labels(const std::string& name, const Shape& shape,
+                               const ReadRules& rules) {
+  const Values values = read_entries(name, shape, rules);
+  std::vector<Index> labels;
+  for (const double label : values.reals) {
+    if (values.field == Field::complex || !(std::abs(label) < 0x1p53) || label != std::floor(label))
+      throw InputError(fmt::format("entry {} of {} is no whole number", labels.size(), name));
+    labels.push_back(static_cast<Index>(label));
+  }
+  return labels;
 }
 
 template <class Real>
-Operator<Real> read_operator(const OperatorRequest& request) {
-  auto A =
-      request.matrix.empty() ? make_transform<Real>(request) : read_matrix<Real>(request.matrix);
-  if (!request.matrix.empty() && !request.size.empty()) {
+Operator<Real> read_operator(const OperatorRequest& request, const ReadRules& rules,
+                             std::optional<Array> matrix) {
+  const bool is_explicit = matrix || !request.matrix.empty();
+  auto A = matrix        ? matrix_operator<Real>(std::move(*matrix), request.matrix)
+           : is_explicit ? npy_matrix<Real>(request, rules)
+                         : make_transform<Real>(request);
+  if (is_explicit && !request.size.empty()) {
     check_shape("--size", request.size, A.domain().shape);
     A = A * identity<Real>(request.size);
   }
-  if (!request.rows.empty()) A = select_rows(A, request.rows);
+  if (!request.rows.empty()) A = select(A, read_rows(request.rows, A.range().shape, rules));
   if (request.wavelet.empty()) return A;
   return A * adjoint(named_wavelet<Real>(request.wavelet, A.domain().shape, request));
 }
@@ -130,7 +206,9 @@ template std::optional<Operator<float>> named_transform(const std::string&, cons
 template Operator<float> named_wavelet(const std::string&, const Shape&, const OperatorRequest&);
 template std::optional<Operator<double>> named_transform(const std::string&, const Shape&);
 template Operator<double> named_wavelet(const std::string&, const Shape&, const OperatorRequest&);
-template Operator<float> read_operator(const OperatorRequest&);
-template Operator<double> read_operator(const OperatorRequest&);
+template Operator<float> read_operator(const OperatorRequest&, const ReadRules&,
+                                       std::optional<Array>);
+template Operator<double> read_operator(const OperatorRequest&, const ReadRules&,
+                                        std::optional<Array>);
 
 }  // namespace ellone::cli

@@ -5,8 +5,10 @@
 
 namespace ellone::cli {
 
+// `matrix` is that of the request, if it has been read already.
 template <class Real>
-Operator<Real> read_operator(const OperatorRequest& request);
+Operator<Real> read_operator(const OperatorRequest& request, const ReadRules& rules = {},
+                             std::optional<Array> matrix = {});
 
 // "dct", "dft", "hadamard" or "identity"; nothing for another name.
 template <class Real>
@@ -17,13 +19,11 @@ template <class Real>
 Operator<Real> named_wavelet(const std::string& name, const Shape& shape,
                              const OperatorRequest& request);
 
-Values read_values(const std::string& path);
-// One number, or one for each entry of that shape.
-Values read_entries(const std::string& path, const Shape& shape);
-// From none or two sides, each a number, a file or "none".
-Bounds read_bounds(const std::vector<std::string>& sides, const Shape& x_shape);
+// A whole number for each entry of that shape.
+std::vector<Index> read_labels(const std::string& name, const Shape& shape, const ReadRules& rules);
 
-// Throws unless the array in `path` has that shape, or is the same but flat or as a column.
-void check_shape(const std::string& path, const Shape& found, const Shape& wanted);
+// From none or two sides, each a number, a file or "none".
+Bounds read_bounds(const std::vector<std::string>& sides, const Shape& x_shape,
+                   const ReadRules& rules);
 
 }  // namespace ellone::cli

@@ -4,7 +4,7 @@ macro(ellone_require found debian_package)
   if(NOT ${found})
     message(FATAL_ERROR "ellone needs a library that is missing. On Debian or Ubuntu:\n"
                         "  sudo apt-get install ${debian_package}\n"
-                        "or run scripts/install-packages library")
+                        "or run scripts/install-packages library cli python")
   endif()
 endmacro()
 
@@ -29,14 +29,15 @@ if(NOT TARGET ellone::lapack)
   endif()
 endif()
 
-# For libraries whose packages do not all ship a working CMake configuration.
+# For libraries whose packages do not all ship a working CMake configuration. Further arguments are
+# folders to look in.
 function(ellone_import name header debian_package)
-  find_path(ELLONE_${name}_INCLUDE ${header})
-  find_library(ELLONE_${name}_LIBRARY ${name})
+  find_path(ELLONE_${name}_INCLUDE ${header} PATH_SUFFIXES ${ARGN})
+  find_library(ELLONE_${name}_LIBRARY ${name} PATH_SUFFIXES ${ARGN})
   ellone_require(ELLONE_${name}_INCLUDE ${debian_package})
   ellone_require(ELLONE_${name}_LIBRARY ${debian_package})
   if(NOT TARGET ellone::${name})
-    add_library(ellone::${name} UNKNOWN IMPORTED)
+    add_library(ellone::${name} UNKNOWN IMPORTED GLOBAL)
     set_target_properties(ellone::${name} PROPERTIES
       IMPORTED_LOCATION ${ELLONE_${name}_LIBRARY}
       INTERFACE_INCLUDE_DIRECTORIES ${ELLONE_${name}_INCLUDE})
@@ -45,4 +46,5 @@ endfunction()
 
 ellone_import(fftw3 fftw3.h libfftw3-dev)
 ellone_import(fftw3f fftw3.h libfftw3-dev)
+ellone_import(z zlib.h zlib1g-dev)
 ellone_import(hwy hwy/highway.h libhwy-dev)

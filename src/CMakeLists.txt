@@ -10,7 +10,8 @@ target_include_directories(ellone
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(ellone
   PUBLIC Eigen3::Eigen
-  PRIVATE fmt::fmt OpenMP::OpenMP_CXX ellone::lapack ellone::fftw3 ellone::fftw3f ellone::hwy)
+  PRIVATE fmt::fmt OpenMP::OpenMP_CXX ellone::lapack ellone::fftw3 ellone::fftw3f ellone::hwy
+          ellone::z)
 target_compile_definitions(ellone PRIVATE EIGEN_DONT_PARALLELIZE)
 set_source_files_properties(core/version.cpp PROPERTIES
   COMPILE_DEFINITIONS ELLONE_VERSION="${PROJECT_VERSION}")

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "ellone/recover/debias.hpp"
+#include "ellone/recover/explain.hpp"
 #include "ellone/recover/parameters.hpp"
 #include "ellone/recover/reweighted.hpp"
 #include "solves.hpp"
@@ -22,6 +23,11 @@ nb::dict run(const Operator<Real>& A, const Flat<const Real>& b, bool complex,
   const auto interruption = run_solve(given, [&](const Options& options) {
     result =
         recover(A, {view(b), field_of(complex)}, penalty, fit_of(fit_name, fit_value), options);
+    if (!options.verbose) return;
+    if (const auto warning = support_warning(result, {view(b), field_of(complex)}, penalty))
+      options.log("warning: " + *warning);
+    options.log(std::string(to_string(result.status)) + ": " +
+                what_is_proved(result, fit_of(fit_name, fit_value)));
   });
   return result_fields(result, interruption);
 }

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Array, any_values, as_labels, as_numbers
 from ._penalties import L1, Penalty
+from ._plot import plot_path
 from ._recover import native_problem, stated_jointly
 from ._result import Status
 from ._solve import Controls
@@ -64,6 +65,10 @@ class Path:
 
     def __len__(self) -> int:
         return self.lam.size
+
+    def plot(self) -> Any:
+        """A matplotlib figure of the largest entries, the Pareto curve and the cross-validation."""
+        return plot_path(self)
 
 
 def path(

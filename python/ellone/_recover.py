@@ -70,7 +70,7 @@ def recover(
         max_seconds: Stop after this long.
         threads: By default all cores, or one for an operator written in Python.
         callback: Gets a `Progress` after each iteration; a true return stops the solve.
-        verbose: Print progress.
+        verbose: Show progress, on a terminal as a bar, and say at the end what was proved.
         stop: "certificate", or "paper" for the defaults and rule of the method's paper.
         options: The method's own parameters.
         joint: Make the columns of b one problem, in which each row of x counts by its length.

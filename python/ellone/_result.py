@@ -7,11 +7,16 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ._arrays import Array
+from ._plot import plot_result
+
+if TYPE_CHECKING:
+    from ._path import Path
 
 HISTORY_DTYPE = np.dtype(
     [("iteration", np.int64), ("calls", np.int64)]
@@ -70,6 +75,15 @@ class Result:
     method: str
     seconds: float
     history: np.recarray[Any, Any] = field(repr=False)
+
+    def plot(self, beside: ArrayLike | None = None, path: Path | None = None) -> Any:
+        """A matplotlib figure of the certificate, x as stems or an image, and the convergence.
+
+        Args:
+            beside: An array to show with x, such as the data or the true signal.
+            path: A path of the same problem, for its Pareto curve.
+        """
+        return plot_result(self, beside, path)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 #include <numeric>
 
 #include "columns/gathered.hpp"
+#include "core/lapack.hpp"
 #include "operators/lines.hpp"
 
 namespace ellone {
@@ -32,6 +33,35 @@ void add_products(const std::vector<const double*>& lines, Tile rows, Index firs
       }
     }
   }
+}
+
+// The same by BLAS, for `count` lines that lie `spacing` apart, in blocks of `size`.
+void add_products_by_blas(const double* lines, int spacing, int count, int rows, int first,
+                          int size, Index start, Index step, double* out, int stride) {
+  const double one = 1;
+  const auto line = [&](Index k) { return lines + k * spacing; };
+  const auto place = [&](Index i, Index j) { return out + (i - first) * stride + j; };
+  for (int j = 0, block = 0, width = 0; j < count; j += width, ++block) {
+    width = std::min(size, (j < first ? first : count) - j);
+    if (block % step != start) continue;
+    if (j >= first)
+      dsyrk_("U", "T", &width, &rows, &one, line(j), &spacing, &one, place(j, j), &stride, 1, 1);
+    const int below = std::max(first, j + width), height = count - below;
+    if (height == 0) continue;
+    dgemm_("T", "N", &width, &height, &rows, &one, line(j), &spacing, line(below), &spacing, &one,
+           place(below, j), &stride, 1, 1);
+  }
+}
+
+// The distance from each line to the next, if that is always the same and suits BLAS; or 0.
+Index even_spacing(const std::vector<const double*>& lines) {
+  const auto address = [&](std::size_t k) { return reinterpret_cast<std::intptr_t>(lines[k]); };
+  if (lines.size() < 2) return 0;
+  const Index bytes = address(1) - address(0);
+  for (std::size_t k = 2; k < lines.size(); ++k) {
+    if (address(k) - address(k - 1) != bytes) return 0;
+  }
+  return bytes > 0 && bytes < Index{1} << 33 ? bytes / 8 : 0;
 }
 
 }  // namespace
@@ -138,8 +168,11 @@ void DenseGathered::multiply(Index first, double* gram, Index stride, Budget& bu
   for (Index i = first; i < count; ++i) std::fill_n(gram + i * stride, count, 0.0);
 
   constexpr Index panel_stride = panel_rows + 8;  // a power of two would crowd the cache's sets
-  // Packed lines are aligned and close together, which repays the copy if each is used often.
-  const bool packs = is_streamed_ || (parts > 1 && added >= 48);
+  // BLAS is faster, but wants evenly spaced lines. Packing them so pays if each is used often.
+  const bool by_blas = added >= 80;
+  const Index spacing = is_in_place_ ? even_spacing(lines_) : 0;
+  const bool packs = is_streamed_ || (by_blas && spacing == 0);
+  const SerialScope serial;
   Buffer<double> packed(packs ? threads / sharing * count * panel_stride : 0);
   const auto add_panel = [&](Index panel, int thread, double* out, Index out_stride) {
     Tile rows = {panel * panel_rows, std::min(panel_rows, design_.length() - panel * panel_rows)};
@@ -149,12 +182,15 @@ void DenseGathered::multiply(Index first, double* gram, Index stride, Budget& bu
       for (Index k = 0; k < count; ++k) places[k] = &packed[(thread * count + k) * panel_stride];
       const Index top = std::exchange(rows.first, 0);
       if (is_streamed_) fill(columns_, top, rows.count, places.data());
-      for (Index k = 0; k < count && !is_streamed_; ++k)
-        std::copy_n(lines_[k] + top, rows.count, places[k]);
+      parallel_for(sharing, is_streamed_ ? 0 : count,
+                   [&](Index k, int) { std::copy_n(lines_[k] + top, rows.count, places[k]); });
       copied.assign(places.begin(), places.end());
     }
+    const auto& lines = packs ? copied : lines_;
     parallel_for(sharing, sharing, [&](Index start, int) {
-      add_products(packs ? copied : lines_, rows, first, start, sharing, out, out_stride);
+      if (!by_blas) return add_products(lines, rows, first, start, sharing, out, out_stride);
+      add_products_by_blas(lines[0] + rows.first, packs ? panel_stride : spacing, count, rows.count,
+                           first, parts == 1 ? 96 : count, start, sharing, out, out_stride);
     });
   };
   // Each round is short, so that limits are heeded.

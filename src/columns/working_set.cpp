@@ -2,6 +2,15 @@
 #include "columns/working_set.hpp"
 
 namespace ellone {
+namespace {
+
+// The Gram matrix of n dense columns costs about as much as n / 80 rounds.
+bool repays_whole_gram(const Design& design, double rounds_saved) {
+  const Index n = design.columns() * design.parts();
+  return !design.stored().layout().is_sparse && 2 * n <= design.length() && n <= 80 * rounds_saved;
+}
+
+}  // namespace
 
 WorkingSet::WorkingSet(const Design& design, const Blocks& blocks, std::vector<double> b,
                        Index solves, Budget& budget)
@@ -10,9 +19,7 @@ WorkingSet::WorkingSet(const Design& design, const Blocks& blocks, std::vector<d
       budget_(budget),
       b_(std::move(b)),
       b_norm_(VectorMath<double>(design.threads()).norm(b_)),
-      // The Gram matrix of n dense columns costs about as much as n / 32 rounds.
-      takes_all_(!design.stored().layout().is_sparse &&
-                 design.columns() * design.parts() <= std::min(design.length() / 2, 16 * solves)),
+      takes_all_(repays_whole_gram(design, static_cast<double>(solves) / 4)),
       screen_(design, blocks),
       subproblem_(design, blocks, b_norm_, budget) {}
 
@@ -49,6 +56,10 @@ void WorkingSet::set_goal(const Goal& goal) {
   caution_ = 1;
   descents_ = idle_ = rounds_ = 0;
   was_accurate_ = false;
+  if (!has_solved_) {  // each tenfold fall of lam takes about two rounds
+    const double falls = goal.form == Form::penalised ? std::log10(steepest_ / goal.parameter) : 2;
+    takes_all_ = takes_all_ || repays_whole_gram(design_, 2 * falls - 1);
+  }
   if (goal.form == Form::penalised && !has_solved_) lam_ = goal.parameter;
   if (goal.form != Form::penalised && penalty_ == 0) lam_ /= 2;  // so that there are violators
 }

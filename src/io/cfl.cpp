@@ -1,9 +1,12 @@
 #include "ellone/io/cfl.hpp"
 
 #include <cstring>
+#include <filesystem>
+#include <fstream>
 
 #include "core/require.hpp"
 #include "io/text.hpp"
+#include "io/text_source.hpp"
 
 namespace ellone {
 namespace {
@@ -16,8 +19,8 @@ std::string named(const std::string& path, const char* extension) {
 }
 
 Shape read_lengths(const std::string& path) {
-  const Text text = read_text(path);
-  std::string_view rest = text.bytes;
+  const std::string text = read_text(path, 1 << 24);
+  std::string_view rest = text;
   while (!rest.empty() && trimmed(take_line(rest)) != "# Dimensions") {
   }
   std::string_view line = take_line(rest);
@@ -26,7 +29,7 @@ Shape read_lengths(const std::string& path) {
   for (std::string_view word = take_word(line); !word.empty(); word = take_word(line)) {
     const double length = parse_real(word).value_or(0);
     require(length >= 1 && length == std::floor(length) && (size *= length) < 0x1p53,
-            "{}: '{}' is no possible length of an axis", path, word.substr(0, 40));
+            "{}: '{}' is no possible length of an axis", path, shown(word));
     lengths.push_back(static_cast<Index>(length));
   }
   require(!lengths.empty(), "{} has no lengths under a line '# Dimensions'", path);
@@ -47,15 +50,21 @@ void for_entries(const Shape& shape, const Visit& visit) {
 
 }  // namespace
 
-CflArray read_cfl(const std::string& path) {
+CflArray read_cfl(const std::string& path, Index max_bytes) {
   CflArray array = {read_lengths(named(path, ".hdr"))};
-  const std::string bytes = read_bytes(named(path, ".cfl"));
+  std::error_code error;
+  const auto size = static_cast<Index>(std::filesystem::file_size(named(path, ".cfl"), error));
+  require(!error, "cannot read {}: {}", named(path, ".cfl"), error.message());
   const Index wanted = entry_bytes * array.shape.size();
-  require(std::ssize(bytes) == wanted,
-          "{} holds {} bytes, but the shape {} in {} takes {}: it is {}", named(path, ".cfl"),
-          bytes.size(), to_string(array.shape), named(path, ".hdr"), wanted,
-          std::ssize(bytes) < wanted ? "truncated, or the two do not belong together"
-                                     : "not the file of that header");
+  require(size == wanted, "{} holds {} bytes, but the shape {} in {} takes {}: it is {}",
+          named(path, ".cfl"), size, to_string(array.shape), named(path, ".hdr"), wanted,
+          size < wanted ? "truncated, or the two do not belong together"
+                        : "not the file of that header");
+  check_size(named(path, ".cfl"), 2.0 * size, max_bytes);
+  std::string bytes(size, 0);
+  std::ifstream file(named(path, ".cfl"), std::ios::binary);
+  if (!file.read(bytes.data(), size))
+    reject("cannot read {}: {}", named(path, ".cfl"), std::generic_category().message(errno));
   array.values.resize(2 * array.shape.size());
   for_entries(array.shape, [&](Index stored, Index place) {
     std::memcpy(&array.values[2 * place], &bytes[entry_bytes * stored], entry_bytes);

@@ -4,14 +4,15 @@
 
 #include "core/require.hpp"
 #include "io/text.hpp"
+#include "io/text_source.hpp"
 
 namespace ellone {
 namespace {
 
 class MarketReader {
  public:
-  explicit MarketReader(const std::string& path)
-      : path_(path), text_(read_text(path)), rest_(text_.bytes) {
+  MarketReader(const std::string& path, Index max_bytes)
+      : path_(path), max_bytes_(max_bytes), text_(read_text(path, max_bytes)), rest_(text_) {
     const std::string banner = lower_case(take_line(rest_));
     line_ = banner;
     require(take_word(line_) == "%%matrixmarket" && take_word(line_) == "matrix",
@@ -28,6 +29,7 @@ class MarketReader {
     require(next_line(), "{} ends before its sizes", path_);
     const Index rows = take_integer(1, most);
     const Index columns = take_integer(1, most);
+    require(rows * columns < Index{1} << 53, "{}: {} by {} is too large", path_, rows, columns);
     entries_.shape = {rows, columns};
     require(symmetry_ == "general" || rows == columns, "{} is {}, but not square", path_,
             symmetry_);
@@ -36,6 +38,10 @@ class MarketReader {
         symmetry_ == "general" ? rows * columns : rows * (rows + 1) / 2 - skipped * rows;
     const Index count = is_array_ ? whole : take_integer(0, most * most);
     end_line();
+    require(count <= std::ssize(rest_),
+            "{} is cut short: it declares {} entries, but {} bytes follow", path_, count,
+            rest_.size());
+    check_size(path_, (symmetry_ == "general" ? 8.0 : 16.0) * (2 + parts_) * count, max_bytes_);
     Index i = skipped;
     Index j = 0;
     for (Index k = 0; k < count; ++k) {
@@ -58,7 +64,8 @@ class MarketReader {
   std::string one_of(std::initializer_list<const char*> words) {
     const std::string_view word = take_word(line_);
     require(std::find(words.begin(), words.end(), word) != words.end(),
-            "{}, line 1: '{}' is none of {}", path_, word, list_names(words, std::identity()));
+            "{}, line 1: '{}' is none of {}", path_, shown(word),
+            list_names(words, std::identity()));
     return std::string(word);
   }
 
@@ -76,7 +83,7 @@ class MarketReader {
     const std::string_view word = take_word(line_);
     const auto number = parse_real(word);
     if (word.empty()) reject("{}, line {}: a number is missing", path_, number_);
-    if (!number) reject("{}, line {}: '{}' is no number", path_, number_, word.substr(0, 40));
+    if (!number) reject("{}, line {}: '{}' is no number", path_, number_, shown(word));
     return *number;
   }
 
@@ -105,7 +112,8 @@ class MarketReader {
   }
 
   const std::string& path_;
-  Text text_;
+  Index max_bytes_;
+  std::string text_;
   std::string_view rest_, line_;
   Index number_ = 1;  // of that line
   bool is_array_ = false;
@@ -116,7 +124,9 @@ class MarketReader {
 
 }  // namespace
 
-MatrixEntries read_matrix_market(const std::string& path) { return MarketReader(path).read(); }
+MatrixEntries read_matrix_market(const std::string& path, Index max_bytes) {
+  return MarketReader(path, max_bytes).read();
+}
 
 void write_matrix_market(OutputFile& file, const MatrixEntries& entries) {
   const Values& values = entries.values;

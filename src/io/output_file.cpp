@@ -45,6 +45,10 @@ void OutputFile::write(const void* bytes, std::size_t count) {
 
 void OutputFile::commit() {
   require(file_ != nullptr, "{} is already closed", path_);
+  // Some file systems tell of a full disk only once the data must be on it.
+  if (std::fflush(file_) != 0 ||
+      (!temporary_.empty() && fsync(fileno(file_)) != 0 && errno != EINVAL))
+    fail();
   if (std::fclose(std::exchange(file_, nullptr)) != 0) fail();
   if (!temporary_.empty() && std::rename(temporary_.c_str(), path_.c_str()) != 0) fail();
   temporary_.clear();

@@ -1,13 +1,31 @@
 #include "io/records.hpp"
 
+#include <charconv>
+
 #include "core/require.hpp"
 #include "io/text.hpp"
 
 namespace ellone {
+
 namespace {
 
-// That of the last line with a digit, which holds at most one name. A comma may be a decimal one,
-// so it comes last.
+// Whether the line is numbers, some with spaces alone between them that cannot mark thousands.
+bool mixes_spaces_and_tabs(std::string_view line) {
+  bool mixes = false;
+  for (bool is_first = true;; is_first = false) {
+    const std::string_view before = line, word = take_word(line);
+    if (word.empty()) return mixes;
+    const auto gap = before.substr(0, word.data() - before.data());
+    if (!parse_complex(word) ||
+        (gap == " " && std::min(word.size(), word.find_first_not_of("0123456789")) == 3))
+      return false;
+    mixes = mixes || (!is_first && gap.find('\t') == std::string::npos);
+  }
+}
+
+}  // namespace
+
+// That line holds at most one name. A comma may be a decimal one, so it comes last.
 char find_separator(std::string_view text) {
   std::string_view last;
   while (!text.empty()) {
@@ -22,84 +40,93 @@ char find_separator(std::string_view text) {
     if (!quoted) bare += c;
   }
   for (const char separator : {';', '\t', '|', ','}) {
-    if (bare.find(separator) != std::string::npos) return separator;
+    if (bare.find(separator) == std::string::npos) continue;
+    return separator == '\t' && mixes_spaces_and_tabs(bare) ? ' ' : separator;
   }
   return ' ';
 }
 
-class Splitter {
- public:
-  Splitter(std::string_view text, char separator, Index line, const std::string& path)
-      : rest_(text),
-        separator_(separator),
-        stops_{separator, '\r', '\n'},
-        line_(line),
-        path_(path) {}
-
-  std::vector<TextRecord> run() {
-    std::vector<TextRecord> rows;
-    for (; !rest_.empty(); ++line_, take_line(rest_)) {
-      const std::string_view line = rest_.substr(0, rest_.find_first_of("\r\n"));
-      const bool is_blank =
-          trimmed(line).empty() && (separator_ != '\t' || line.find('\t') == std::string::npos);
-      if (is_blank || line.starts_with("# ") ||
-          (line.starts_with('#') && line.find(separator_) == std::string::npos))
-        continue;
-      auto& cells = rows.emplace_back(TextRecord{line_}).cells;
-      do {
-        cells.push_back(take_cell());
-      } while (take_separator());
-    }
-    return rows;
+std::size_t whole_records(std::string_view text) {
+  if (text.ends_with('\r')) text.remove_suffix(1);  // its line feed may be yet to come
+  bool quoted = text.find('"') != std::string::npos && std::ranges::count(text, '"') % 2 == 1;
+  for (std::size_t end = text.size(); end > 0; --end) {
+    const char c = text[end - 1];
+    if (!quoted && (c == '\n' || c == '\r')) return end;
+    quoted = quoted != (c == '"');
   }
+  return 0;
+}
 
- private:
-  void skip_spaces() { rest_.remove_prefix(std::min(rest_.size(), rest_.find_first_not_of(' '))); }
+Index count_lines(std::string_view text) {
+  Index count = 0;
+  for (auto at = text.find('\n'); at != std::string::npos; at = text.find('\n', at + 1)) ++count;
+  for (auto at = text.find('\r'); at != std::string::npos; at = text.find('\r', at + 1))
+    count += text.substr(at + 1).starts_with('\n') ? 0 : 1;
+  return count;
+}
 
-  bool take_separator() {
-    if (separator_ == ' ')
-      return skip_spaces(), !rest_.empty() && rest_[0] != '\r' && rest_[0] != '\n';
-    if (!rest_.starts_with(separator_)) return false;
-    rest_.remove_prefix(1);
-    return true;
+bool Splitter::find_record() {
+  for (; !rest_.empty(); end_line()) {
+    if (rest_[0] > '#' && rest_[0] < '\x7f') return true;
+    std::string_view after = rest_;
+    const std::string_view line = take_line(after);
+    const bool is_empty =
+        trimmed(line).empty() && (separator_ != '\t' || line.find('\t') == std::string::npos);
+    const bool is_comment = line.starts_with("# ") ||
+                            (line.starts_with('#') && line.find(separator_) == std::string::npos);
+    if (!is_empty && !is_comment) return true;
   }
+  return false;
+}
 
-  std::string_view take_cell() {
-    skip_spaces();
-    if (!rest_.starts_with('"')) {
-      const std::string_view cell = rest_.substr(0, rest_.find_first_of(stops_));
-      rest_.remove_prefix(cell.size());
-      return trimmed(cell);
-    }
-    std::size_t end = rest_.find('"', 1);
-    while (end != std::string::npos && rest_.substr(end).starts_with("\"\""))
-      end = rest_.find('"', end + 2);
-    require(end != std::string::npos, "{}, line {}: a quote is never closed", path_, line_);
-    const std::string_view cell = rest_.substr(1, end - 1);
-    line_ += std::count(cell.begin(), cell.end(), '\n');
-    rest_.remove_prefix(end + 1);
-    if (separator_ != ' ') skip_spaces();
-    require(rest_.empty() || stops_.find(rest_[0]) != std::string::npos,
-            "{}, line {}: text follows a closing quote", path_, line_);
+bool Splitter::is_blank() const {
+  const auto is_filler = [&](char c) { return c == separator_ || c == '"' || is_space(c); };
+  const auto filled = std::ranges::find_if_not(rest_, is_filler);
+  return filled == rest_.end() || *filled == '\n' || *filled == '\r';
+}
+
+void Splitter::end_line() {
+  take_line(rest_);
+  ++line_;
+}
+
+bool Splitter::take_separator() {
+  if (separator_ == ' ') return skip_spaces(), !rest_.empty() && !ends_cell(rest_[0]);
+  if (!rest_.starts_with(separator_)) return false;
+  rest_.remove_prefix(1);
+  return true;
+}
+
+bool Splitter::take_plain(double& number, Cell& cell) {
+  skip_spaces();
+  const char* end = rest_.data() + rest_.size();
+  const auto [stop, error] = std::from_chars(rest_.data(), end, number);
+  if (error != std::errc() || (stop != end && !ends_cell(*stop)) || !std::isfinite(number))
+    return false;
+  cell = {rest_.data(), stop};
+  rest_ = {stop, end};
+  return true;
+}
+
+Cell Splitter::take_cell() {
+  skip_spaces();
+  if (!rest_.starts_with('"')) {
+    const Cell cell(rest_.begin(),
+                    std::ranges::find_if(rest_, [&](char c) { return ends_cell(c); }));
+    rest_.remove_prefix(cell.size());
     return trimmed(cell);
   }
-
-  std::string_view rest_;
-  char separator_;
-  std::string stops_;
-  Index line_;
-  const std::string& path_;
-};
-
-}  // namespace
-
-Records split_records(std::string_view text, const std::string& path) {
-  std::string_view after_first = text;
-  const std::string_view first = take_line(after_first);
-  const bool is_declared = first.size() == 5 && first.starts_with("sep=");  // as spreadsheets do
-  const char separator = is_declared ? first[4] : find_separator(text);
-  return {separator,
-          Splitter(is_declared ? after_first : text, separator, is_declared ? 2 : 1, path).run()};
+  std::size_t end = rest_.find('"', 1);
+  while (end != std::string::npos && rest_.substr(end).starts_with("\"\""))
+    end = rest_.find('"', end + 2);
+  require(end != std::string::npos, "{}, line {}: a quote is never closed", path_, line_);
+  const Cell cell = rest_.substr(1, end - 1);
+  line_ += count_lines(cell);
+  rest_.remove_prefix(end + 1);
+  if (separator_ != ' ') skip_spaces();
+  require(rest_.empty() || ends_cell(rest_[0]), "{}, line {}: text follows a closing quote", path_,
+          line_);
+  return trimmed(cell);
 }
 
 }  // namespace ellone

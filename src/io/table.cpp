@@ -1,238 +1,238 @@
+// The numbers of a table. They are read in pieces, side by side, so that the text is never held
+// whole.
 #include "ellone/io/table.hpp"
 
+#include "core/buffer.hpp"
+#include "core/parallel.hpp"
 #include "core/require.hpp"
-#include "io/records.hpp"
+#include "io/cells.hpp"
+#include "io/table_frame.hpp"
 #include "io/text.hpp"
+#include "io/text_source.hpp"
 
 namespace ellone {
 namespace {
 
-using Cell = std::string_view;
+constexpr Index piece_bytes = 1 << 20;
 
-bool is_missing(Cell cell) {
-  if (cell.size() > 4) return false;
-  const std::string word = lower_case(cell);
-  return word.empty() || word == "na" || word == "nan" || word == "n/a" || word == "#n/a" ||
-         word == "null";
-}
+// Which decimal marks the cells have, with the place of the first of each kind.
+struct Marks {
+  std::string comma, point;
+  bool has_sure_comma = false;
 
-std::optional<std::complex<double>> number_in(Cell cell) {
-  if (cell.find(',') == Cell::npos) return parse_complex(cell);
-  std::string pointed(cell);
-  std::replace(pointed.begin(), pointed.end(), ',', '.');
-  return parse_complex(pointed);
-}
+  void add(const Marks& later) {
+    if (comma.empty()) comma = later.comma;
+    if (point.empty()) point = later.point;
+    has_sure_comma = has_sure_comma || later.has_sure_comma;
+  }
+};
 
-bool is_number(Cell cell) { return !is_missing(cell) && number_in(cell); }
-bool is_text(Cell cell) { return !is_missing(cell) && !number_in(cell); }
+class TablePiece {
+ public:
+  TablePiece(const TableFrame& frame, const TableLayout& layout, const std::string& path)
+      : frame_(frame), layout_(layout), path_(path) {}
 
-// As 1,234 is: a thousand and more, or one and a bit.
-bool may_be_thousands(Cell cell) {
-  cell.remove_prefix(std::min(cell.size(), cell.find_first_not_of("+-")));
-  const std::size_t comma = cell.find(',');
-  return comma >= 1 && comma <= 3 && cell.size() == comma + 4 && cell[0] != '0' &&
-         cell.find_first_not_of("0123456789,") == Cell::npos;
-}
+  void parse() noexcept {
+    reals.clear();
+    imaginaries.clear();
+    names.clear();
+    try {
+      Splitter cells(text, frame_.table.separator, first_line, path_);
+      const bool skips_blanks = !layout_.missing || frame_.roles[0] == TableFrame::Role::name;
+      for (; cells.find_record(); cells.end_line()) {
+        if (!skips_blanks || !cells.is_blank()) parse_row(cells);
+      }
+    } catch (...) {
+      error = std::current_exception();
+    }
+  }
 
-std::string name_in(Cell cell) {
-  std::string name;
-  for (std::size_t i = 0; i < cell.size(); i += cell.substr(i).starts_with("\"\"") ? 2 : 1)
-    name += cell[i];
-  return name;
-}
+  std::string text;
+  Index first_line = 0;
+  std::vector<double> reals, imaginaries;  // the latter end with their last nonzero
+  std::vector<std::string> names;
+  Marks marks;
+  std::exception_ptr error;
+
+ private:
+  void parse_row(Splitter& cells) {
+    using Role = TableFrame::Role;
+    const Index width = std::ssize(frame_.roles);
+    line_ = cells.line();
+    column_ = 0;
+    do {
+      const Role role = column_ < width ? frame_.roles[column_] : Role::ignored;
+      double number = 0;
+      Cell cell;
+      if (role == Role::number && cells.take_plain(number, cell)) {
+        reals.push_back(number);
+        note_point(cell);
+      } else {
+        cell = cells.take_cell();
+        if (role == Role::number) add_number(cell);
+        if (role == Role::name) add_name(cell);
+        if (role == Role::blank && !cell.empty()) fault(cell, "is in a column without a name");
+      }
+      ++column_;
+    } while (cells.take_separator());
+    require(column_ == width, "{}, line {}: there are {} cells, but line {} has {}", path_, line_,
+            column_, frame_.line, width);
+    if (!fault_.empty()) throw InputError(fault_);
+  }
+
+  std::string place(Cell cell) const { return place_of(cell, path_, line_, column_); }
+
+  // It waits for the end of the row, since a wrong number of cells is the better explanation.
+  void fault(Cell cell, std::string_view cause) {
+    if (fault_.empty()) fault_ = fmt::format("{} {}", place(cell), cause);
+  }
+
+  void note_point(Cell cell) {
+    if (marks.point.empty() && cell.find('.') != Cell::npos) marks.point = place(cell);
+  }
+
+  void add_name(Cell cell) {
+    const std::string word = lower_case(names.emplace_back(name_in(cell)));
+    if (!layout_.missing && (word == "total" || word == "totals" || word == "grand total"))
+      fault(cell, "heads a row of totals, which is no measurement; delete or rename it");
+  }
+
+  void add_number(Cell cell) {
+    const auto number = is_missing(cell) ? std::nan("") : number_in(cell);
+    if (!number) {
+      if (column_ == 0)
+        return fault(cell, "is no number; if this column holds names, give --row-names");
+      return fault(cell,
+                   layout_.missing ? "is no number" : "is no number; --ignore leaves a column out");
+    }
+    if (!layout_.missing && (std::isnan(number->real()) || std::isnan(number->imag())))
+      return fault(cell, cell.empty() ? "is empty" : "marks a missing number");
+    if (!layout_.infinite && (std::isinf(number->real()) || std::isinf(number->imag())))
+      return fault(cell, "is infinite");
+    if (cell.find(',') != Cell::npos) {
+      marks.has_sure_comma = marks.has_sure_comma || !may_be_thousands(cell);
+      if (marks.comma.empty()) marks.comma = place(cell);
+    }
+    note_point(cell);
+    reals.push_back(number->real());
+    if (number->imag() == 0) return;
+    imaginaries.resize(reals.size());
+    imaginaries.back() = number->imag();
+  }
+
+  const TableFrame& frame_;
+  const TableLayout& layout_;
+  const std::string& path_;
+  Index line_ = 0;
+  Index column_ = 0;
+  std::string fault_;
+};
 
 class TableReader {
  public:
-  TableReader(const std::string& path, TableLayout layout) : path_(path), text_(read_text(path)) {
-    Records records = split_records(text_.bytes, path);
-    rows_ = std::move(records.rows);
-    table_.separator = records.separator;
-    table_.byte_order_mark = text_.was_marked;
-    drop_titles();
-    const bool is_indexed = !layout.header && has_counting_labels();
-    if (layout.header ? *layout.header : is_indexed || has_header()) take_header();
-    drop_unnamed_blanks();
-    has_names_ = layout.row_names ? *layout.row_names : is_indexed || has_row_names();
-    if (has_names_) std::erase_if(rows_, is_blank);
-    require(width() > (has_names_ ? 1 : 0), "{} holds no numbers", path_);
+  TableReader(const std::string& path, const TableLayout& layout)
+      : path_(path), layout_(layout), source_(path, layout.max_bytes) {
+    constexpr Index telling_lines = 16;
+    std::size_t length = 0;
+    do {
+      length = read_more();
+    } while (!source_.has_ended() &&
+             count_lines(std::string_view(text_).substr(0, length)) < telling_lines);
+    frame_ = find_frame(std::string_view(text_).substr(0, length), layout, path);
+    text_.erase(0, frame_.offset);
+    line_ = frame_.line;
+    table_ = frame_.table;
+    table_.byte_order_mark = source_.was_marked();
   }
 
   Table read() {
-    const Index first = has_names_ ? 1 : 0;
-    const Index columns = width() - first;
-    if (has_names_ && std::ssize(header_) == width()) {
-      table_.corner = name_in(header_.front());
-      header_.erase(header_.begin());
+    const int threads = std::min(default_threads(), 16);
+    std::vector<TablePiece> pieces(threads, TablePiece(frame_, layout_, path_));
+    while (!text_.empty() || !source_.has_ended()) {
+      for (TablePiece& piece : pieces) cut(piece);
+      const int busy = pieces.back().text.empty() ? 1 : threads;
+      parallel_for(busy, threads, [&](Index k, int) { pieces[k].parse(); });
+      for (TablePiece& piece : pieces) collect(piece);
     }
-    require(header_.empty() || std::ssize(header_) == columns,
-            "{}, line {}: the header has {} names for {} columns", path_, header_line_,
-            header_.size(), columns);
-    for (const Cell name : header_) table_.column_names.push_back(name_in(name));
-
-    std::vector<std::complex<double>> numbers;
-    for (const TextRecord& row : rows_) {
-      require(std::ssize(row.cells) == width(),
-              "{}, line {}: there are {} cells, but line {} has {}", path_, row.line,
-              row.cells.size(), rows_.front().line, width());
-      if (has_names_) table_.row_names.push_back(name_in(row.cells[0]));
-      for (Index j = first; j < width(); ++j) numbers.push_back(read_number(row, j));
-    }
-    if (!doubtful_.empty() && !table_.decimal_comma) {
-      reject(
-          "{} may have a decimal comma or a thousands separator; write it with a decimal point or "
-          "neither",
-          doubtful_);
-    }
-    require(!table_.decimal_comma || pointed_.empty(),
-            "{} has a point, where other cells have a decimal comma", pointed_);
-    const bool is_complex =
-        std::any_of(numbers.begin(), numbers.end(), [](auto z) { return z.imag() != 0; });
-    table_.space = {{std::ssize(rows_), columns}, is_complex ? Field::complex : Field::real};
-    for (const auto z : numbers) {
-      table_.values.push_back(z.real());
-      if (is_complex) table_.values.push_back(z.imag());
-    }
+    finish();
     return std::move(table_);
   }
 
  private:
-  static bool is_blank(const TextRecord& row) {
-    return std::all_of(row.cells.begin(), row.cells.end(), [](Cell cell) { return cell.empty(); });
+  // Returns the length of the whole records at hand.
+  std::size_t read_more() {
+    if (!source_.has_ended())
+      source_.append(text_, std::clamp<Index>(std::ssize(text_), piece_bytes, 1 << 28));
+    return source_.has_ended() ? text_.size() : whole_records(text_);
   }
 
-  Index width() const {
-    require(!rows_.empty(), "{} holds no numbers", path_);
-    return std::ssize(rows_.front().cells);
+  void cut(TablePiece& piece) {
+    std::size_t length = read_more();
+    while (length == 0 && !source_.has_ended()) length = read_more();
+    piece.text.swap(text_);
+    text_.assign(piece.text, length);
+    piece.text.resize(length);
+    piece.first_line = line_;
+    line_ += count_lines(piece.text);
   }
 
-  std::string place(const TextRecord& row, Index column) const {
-    return fmt::format("{}, line {}, column {}: '{}'", path_, row.line, column + 1,
-                       row.cells[column].substr(0, 40));
-  }
-
-  // A title has no number, and fewer cells than the table, or only one that is not empty above a
-  // row that has no name.
-  void drop_titles() {
-    const auto filled = [](const TextRecord& row) {
-      return std::count_if(row.cells.begin(), row.cells.end(),
-                           [](Cell cell) { return !cell.empty(); });
-    };
-    const auto is_title = [&](const TextRecord& row, const TextRecord& next) {
-      const auto widest = std::ssize(rows_.back().cells);
-      if (std::any_of(row.cells.begin(), row.cells.end(), is_number)) return false;
-      if (!is_text(row.cells[0]))
-        return is_blank(row) && std::any_of(next.cells.begin(), next.cells.end(), is_text);
-      if (std::ssize(row.cells) < widest - 1 || (row.cells.size() == 1 && widest > 2)) return true;
-      // R heads a table with one name too few, but then directly, and its rows have names or
-      // counts.
-      const bool next_is_named =
-          is_text(next.cells[0]) || next.cells[0].find_first_not_of("0123456789") == Cell::npos;
-      if (std::ssize(row.cells) < widest && (next.line > row.line + 1 || !next_is_named))
-        return true;
-      const bool next_is_data =
-          is_text(next.cells[0]) && std::none_of(next.cells.begin() + 1, next.cells.end(), is_text);
-      return filled(row) == 1 && widest > 1 && !next_is_data;
-    };
-    auto first = rows_.begin();
-    while (rows_.end() - first > 1 && is_title(first[0], first[1])) ++first;
-    if (first != rows_.begin()) first = std::find_if_not(first, rows_.end(), is_blank);
-    rows_.erase(rows_.begin(), first);
-  }
-
-  static bool counts_up(Cell cell, Index position) { return cell == std::to_string(position); }
-
-  // As pandas writes a frame without names: 0, 1, 2 along both edges.
-  bool has_counting_labels() const {
-    bool counts = width() > 2 && rows_.size() > 2 && rows_[0].cells[0].empty();
-    for (Index j = 1; counts && j < width(); ++j) counts = counts_up(rows_[0].cells[j], j - 1);
-    for (Index i = 1; counts && i < std::ssize(rows_); ++i)
-      counts = counts_up(rows_[i].cells[0], i - 1);
-    return counts;
-  }
-
-  bool has_header() const {
-    const TextRecord& first = rows_.front();
-    const auto& cells = first.cells;
-    const auto text = std::find_if(cells.begin() + 1, cells.end(), is_text);
-    const bool has_numbers = std::any_of(cells.begin(), cells.end(), is_number);
-    const bool has_name_below = rows_.size() > 1 && is_text(rows_.back().cells[0]);
-    const char* advice = "say whether this line is a header, by --header or --no-header";
-    if (text != cells.end()) {
-      require(!has_numbers, "{} is no number; {}", place(first, text - cells.begin()), advice);
-      return true;
+  void collect(TablePiece& piece) {
+    if (piece.error) std::rethrow_exception(piece.error);
+    auto& values = table_.values;
+    const std::size_t count = values.size() + piece.reals.size();
+    const double each = imaginaries_.empty() ? sizeof(double) : 2 * sizeof(double);
+    check_size(path_, each * count + sizeof(std::string) * table_.row_names.size(),
+               layout_.max_bytes);
+    if (count > values.capacity()) {  // memory that is never written costs nothing
+      const double share = source_.share_read();
+      const double expected = source_.has_ended() ? count : 3.0 * count / (share > 0 ? share : 1);
+      values.reserve(std::min(expected, std::min(layout_.max_bytes, machine_memory()) / 2 / each));
+      prefer_huge_pages(values.data(), sizeof(double) * values.capacity());
     }
-    if (is_text(cells[0]) && !has_name_below) {
-      require(!has_numbers, "{} is no number; {}", place(first, 0), advice);
-      return true;
-    }
-    if (has_name_below && cells[0].empty()) return true;
-    // Labels such as years, or 0, 1, 2, rise by one.
-    const Index start = has_name_below ? 1 : 0;
-    bool rises = width() >= start + 4;
-    for (Index j = start + 1; rises && j < width(); ++j) {
-      const auto before = parse_real(cells[j - 1]);
-      rises = before && parse_real(cells[j]) == *before + 1 && (has_name_below || cells[0] == "0");
-    }
-    require(!rises, "{}, line {}: the numbers rise by one, as labels do; {}", path_, first.line,
-            advice);
-    return false;
+    if (!piece.imaginaries.empty()) imaginaries_.resize(values.size());
+    imaginaries_.insert(imaginaries_.end(), piece.imaginaries.begin(), piece.imaginaries.end());
+    values.insert(values.end(), piece.reals.begin(), piece.reals.end());
+    std::ranges::move(piece.names, std::back_inserter(table_.row_names));
+    marks_.add(piece.marks);
   }
 
-  void take_header() {
-    header_ = std::move(rows_.front().cells);
-    header_line_ = rows_.front().line;
-    rows_.erase(rows_.begin());
-  }
-
-  // Spreadsheets leave empty columns at the right. Without a header they may be meant as missing.
-  void drop_unnamed_blanks() {
-    const auto ends_empty = [&](const TextRecord& row) {
-      return row.cells.size() == header_.size() && row.cells.back().empty();
-    };
-    while (header_.size() > 1 && header_.back().empty() &&
-           std::all_of(rows_.begin(), rows_.end(), ends_empty)) {
-      header_.pop_back();
-      for (TextRecord& row : rows_) row.cells.pop_back();
+  void finish() {
+    require(
+        marks_.comma.empty() || marks_.has_sure_comma,
+        "{} may have a decimal comma or a thousands separator; write it with a decimal point or "
+        "neither",
+        marks_.comma);
+    require(marks_.comma.empty() || marks_.point.empty(),
+            "{} has a point, where other cells have a decimal comma", marks_.point);
+    table_.decimal_comma = marks_.has_sure_comma;
+    auto& values = table_.values;
+    require(!values.empty(), "{} holds no numbers", path_);
+    const Index count = std::ssize(values);
+    const Index columns = std::ranges::count(frame_.roles, TableFrame::Role::number);
+    table_.space = {{count / columns, columns},
+                    imaginaries_.empty() ? Field::real : Field::complex};
+    if (imaginaries_.empty()) return;
+    values.resize(2 * count);
+    for (Index i = count - 1; i >= 0; --i) {
+      values[2 * i] = values[i];
+      values[2 * i + 1] = i < std::ssize(imaginaries_) ? imaginaries_[i] : 0;
     }
-  }
-
-  bool has_row_names() const {
-    if (!header_.empty() && (header_[0].empty() || std::ssize(header_) == width() - 1)) return true;
-    const auto is_named = [](const TextRecord& row) { return is_text(row.cells[0]); };
-    const auto is_unnamed = [](const TextRecord& row) { return is_number(row.cells[0]); };
-    return std::any_of(rows_.begin(), rows_.end(), is_named) &&
-           std::none_of(rows_.begin(), rows_.end(), is_unnamed);
-  }
-
-  std::complex<double> read_number(const TextRecord& row, Index column) {
-    const Cell cell = row.cells[column];
-    if (is_missing(cell)) return std::nan("");
-    const auto number = number_in(cell);
-    if (!number)
-      reject("{} is no number{}", place(row, column),
-             column == 0 ? "; if this column holds names, give --row-names" : "");
-    if (std::isinf(std::abs(*number))) reject("{} is infinite", place(row, column));
-    if (cell.find(',') != Cell::npos) {
-      if (!may_be_thousands(cell)) table_.decimal_comma = true;
-      if (doubtful_.empty()) doubtful_ = place(row, column);
-    } else if (pointed_.empty() && cell.find('.') != Cell::npos) {
-      pointed_ = place(row, column);
-    }
-    return *number;
   }
 
   const std::string& path_;
-  Text text_;
-  std::vector<TextRecord> rows_;
-  std::vector<Cell> header_;
-  Index header_line_ = 0;
-  bool has_names_ = false;
-  std::string doubtful_, pointed_;  // the first cell with a comma, and with a point
+  const TableLayout& layout_;
+  TextSource source_;
+  std::string text_;  // read, but in no piece yet
+  Index line_ = 0;    // its first
+  TableFrame frame_;
+  Marks marks_;
   Table table_;
+  std::vector<double> imaginaries_;
 };
 
 }  // namespace
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param)
 Table read_table(const std::string& path, TableLayout layout) {
   return TableReader(path, layout).read();
 }

@@ -1,78 +1,72 @@
 #include "io/text.hpp"
 
-#include <cerrno>
+#include <algorithm>
 #include <charconv>
-#include <cstdio>
-#include <memory>
-#include <system_error>
 
-#include "core/require.hpp"
+#include "ellone/io/table.hpp"
 
 namespace ellone {
 namespace {
 
-std::string from_utf16(std::string_view bytes, bool big_endian, const std::string& path) {
-  require(bytes.size() % 2 == 0, "{} is UTF-16, but ends within a character", path);
-  const auto unit = [&](std::size_t i) {
-    const auto byte = [&](std::size_t j) { return static_cast<unsigned char>(bytes[j]); };
-    return static_cast<char32_t>(byte(i + (big_endian ? 0 : 1)) << 8 |
-                                 byte(i + (big_endian ? 1 : 0)));
-  };
-  std::string text;
-  for (std::size_t i = 0; i < bytes.size(); i += 2) {
-    char32_t code = unit(i);
-    if (code >> 10 == 0x36 && i + 2 < bytes.size())
-      code = 0x10000 + ((code & 0x3ff) << 10) + (unit(i += 2) & 0x3ff);
-    const int more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-    text += static_cast<char>((more > 0 ? 0xff80 >> more : 0) | code >> (6 * more));
-    for (int k = more - 1; k >= 0; --k) text += static_cast<char>(0x80 | (code >> (6 * k) & 0x3f));
+// The length of the UTF-8 character that a text starts with; 0 if it starts with none.
+std::size_t character_length(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text[0]);
+  const std::size_t length = lead < 0x80   ? 1
+                             : lead < 0xc2 ? 0
+                             : lead < 0xe0 ? 2
+                             : lead < 0xf0 ? 3
+                                           : 4;
+  if (length < 2 || length > text.size()) return length == 1 ? 1 : 0;
+  char32_t code = lead & 0xff >> (length + 1);
+  for (std::size_t k = 1; k < length; ++k) {
+    if ((text[k] & 0xc0) != 0x80) return 0;
+    code = code << 6 | (text[k] & 0x3f);
   }
-  return text;
+  const char32_t least = length == 2 ? 0x80 : length == 3 ? 0x800 : 0x10000;
+  return lead < 0xf5 && code >= least && code <= 0x10ffff && code >> 11 != 0x1b ? length : 0;
 }
 
 }  // namespace
 
-std::string read_bytes(const std::string& path) {
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
-                                                             std::fclose);
-  std::string bytes;
-  for (std::size_t size = 0; file != nullptr && size == bytes.size();) {
-    bytes.resize(2 * size + 4096);
-    size += std::fread(&bytes[size], 1, bytes.size() - size, file.get());
-    if (size == bytes.size() || std::ferror(file.get()) != 0) continue;
-    bytes.resize(size);
-    return bytes;
-  }
-  reject("cannot read {}: {}", path, std::generic_category().message(errno));
+void append_utf8(std::string& text, char32_t code) {
+  const int more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  text += static_cast<char>((more > 0 ? 0xff80 >> more : 0) | code >> (6 * more));
+  for (int k = more - 1; k >= 0; --k) text += static_cast<char>(0x80 | (code >> (6 * k) & 0x3f));
 }
 
-Text read_text(const std::string& path) {
-  Text text = {read_bytes(path)};
-  std::string& bytes = text.bytes;
-  const bool big_endian =
-      bytes.starts_with("\xfe\xff") || (bytes.size() > 1 && bytes[0] == 0 && bytes[1] != 0);
-  if (big_endian || bytes.starts_with("\xff\xfe") ||
-      (bytes.size() > 1 && bytes[0] != 0 && bytes[1] == 0)) {
-    bytes = from_utf16(bytes, big_endian, path);
+std::string as_utf8(std::string_view name) {
+  // Where Windows-1252 differs from Latin-1.
+  constexpr std::u32string_view from_0x80 = U"€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
+  std::string text;
+  while (!name.empty()) {
+    const std::size_t length = character_length(name);
+    const auto byte = static_cast<unsigned char>(name[0]);
+    text += name.substr(0, length);
+    if (length == 0) append_utf8(text, byte < 0xa0 ? from_0x80[byte - 0x80] : byte);
+    name.remove_prefix(std::max<std::size_t>(length, 1));
   }
-  text.was_marked = bytes.starts_with("\xef\xbb\xbf");
-  if (text.was_marked) bytes.erase(0, 3);
-  if (bytes.ends_with('\x1a')) bytes.pop_back();  // the end of a file, in DOS
-  require(bytes.find('\0') == std::string::npos, "{} is not text in UTF-8, UTF-16 or a code page",
-          path);
   return text;
 }
 
+std::string shown(std::string_view text) {
+  std::string start = as_utf8(text.substr(0, 40));
+  std::ranges::replace_if(
+      start, [](unsigned char c) { return c < ' ' || c == 0x7f; }, '?');
+  return start;
+}
+
 std::string_view take_line(std::string_view& rest) {
-  const std::string_view line = rest.substr(0, rest.find_first_of("\r\n"));
+  const auto ends = [](char c) { return c == '\n' || c == '\r'; };
+  const std::string_view line(rest.begin(), std::ranges::find_if(rest, ends));
   rest.remove_prefix(line.size());
   rest.remove_prefix(rest.starts_with("\r\n") ? 2 : rest.empty() ? 0 : 1);
   return line;
 }
 
 std::string_view take_word(std::string_view& rest) {
-  rest.remove_prefix(std::min(rest.size(), rest.find_first_not_of(" \t")));
-  const std::string_view word = rest.substr(0, rest.find_first_of(" \t"));
+  const auto is_space = [](char c) { return c == ' ' || c == '\t'; };
+  rest = {std::ranges::find_if_not(rest, is_space), rest.end()};
+  const std::string_view word(rest.begin(), std::ranges::find_if(rest, is_space));
   rest.remove_prefix(word.size());
   return word;
 }

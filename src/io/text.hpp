@@ -8,13 +8,9 @@
 
 namespace ellone {
 
-struct Text {
-  std::string bytes;  // UTF-8 if the file was UTF-16; without a byte-order mark
-  bool was_marked = false;
-};
-
-std::string read_bytes(const std::string& path);
-Text read_text(const std::string& path);
+void append_utf8(std::string& text, char32_t code);
+// The start of a text from a file, fit for a message.
+std::string shown(std::string_view text);
 
 // Takes the first line off `rest`. It ends in LF, CRLF or CR.
 std::string_view take_line(std::string_view& rest);

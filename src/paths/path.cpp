@@ -91,9 +91,7 @@ Path<Real> path(const Operator<Real>& A, std::type_identity_t<Data<Real>> b,
   const Budget clock(0, 0, {});
   const std::vector<double> grid = checked_grid(plan);
   const Operator<Real> sensing = with_fields(A, b.field, options.real);
-  check_data(sensing, b);
-  std::vector<Real> data(sensing.range().real_size());
-  import_values<Real, Real>(b.reals, b.field, sensing.range(), 1, data);
+  const std::vector<Real> data = checked_data(sensing, b);
 
   Workspace workspace(workspace_threads(A, options));
   RegressionProblem<Real> problem(sensing, data, plan.sample_weight, plan.intercept, workspace);

@@ -5,8 +5,18 @@
 
 #include "ellone/core/values.hpp"
 #include "ellone/operators/operator.hpp"
+#include "operators/data.hpp"
 
 namespace ellone {
+
+// b in the field of A's range.
+template <class Real>
+std::vector<Real> checked_data(const Operator<Real>& A, Data<Real> b) {
+  check_data(A, b);
+  std::vector<Real> data(A.range().real_size());
+  import_values<Real, Real>(b.reals, b.field, A.range(), 1, data);
+  return data;
+}
 
 template <class Real>
 class RegressionProblem {

@@ -2,6 +2,7 @@
 #include <charconv>
 
 #include "core/require.hpp"
+#include "ellone/core/suggestion.hpp"
 #include "recover/settings.hpp"
 
 namespace ellone {
@@ -141,9 +142,14 @@ Setting checked(const Parameter& parameter, const Setting& value) {
   }
   if (parameter.type != Type::text) return checked_number(parameter, value);
   const std::string word = to_string(value);
-  require(is_listed(word, parameter.range), "unknown {} '{}'; the known ones are {}",
-          parameter.name, word, parameter.range);
-  return word;
+  if (is_listed(word, parameter.range)) return word;
+  std::vector<std::string> known(1);
+  for (const char c : parameter.range) {
+    if (c == ',') known.emplace_back();
+    if (c != ',' && c != ' ') known.back() += c;
+  }
+  reject("unknown {} '{}'{}; the known ones are {}", parameter.name, word, suggestion(word, known),
+         parameter.range);
 }
 
 std::vector<Parameter> fit_parameters() { return parameters_of(fit_table()); }

@@ -20,8 +20,9 @@ BLOCKS = [
 def test_the_code_runs_to_a_proof(code):
     names = {}
     exec(code, names)
-    results = [value for value in names.values() if isinstance(value, ellone.Result)]
-    assert {str(result.status) for result in results} == {"optimal"}
+    results = [v for v in names.values() if isinstance(v, ellone.Result | ellone.Path)]
+    assert results or "\nassert " in code
+    assert all(result.status == "optimal" for result in results)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

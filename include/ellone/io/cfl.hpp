@@ -7,6 +7,7 @@
 
 #include "ellone/core/space.hpp"
 #include "ellone/io/output_file.hpp"
+#include "ellone/io/size_limit.hpp"
 
 namespace ellone {
 
@@ -17,7 +18,7 @@ struct CflArray {
   std::vector<float> values;
 };
 
-CflArray read_cfl(const std::string& path);
+CflArray read_cfl(const std::string& path, Index max_bytes = machine_memory());
 
 /// Opening it finds out whether both files can be written.
 class CflOutput {

@@ -5,6 +5,7 @@
 
 #include "ellone/core/values.hpp"
 #include "ellone/io/output_file.hpp"
+#include "ellone/io/size_limit.hpp"
 
 namespace ellone {
 
@@ -18,7 +19,7 @@ struct MatrixEntries {
 };
 
 /// A Matrix Market file of either format and any field. A symmetric one gives both triangles.
-MatrixEntries read_matrix_market(const std::string& path);
+MatrixEntries read_matrix_market(const std::string& path, Index max_bytes = machine_memory());
 
 /// Writes and commits the file, in the coordinate format.
 void write_matrix_market(OutputFile& file, const MatrixEntries& entries);

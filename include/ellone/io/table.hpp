@@ -7,6 +7,7 @@
 
 #include "ellone/core/space.hpp"
 #include "ellone/io/output_file.hpp"
+#include "ellone/io/size_limit.hpp"
 
 namespace ellone {
 
@@ -26,10 +27,20 @@ struct Table {
 struct TableLayout {
   std::optional<bool> header = std::nullopt;
   std::optional<bool> row_names = std::nullopt;
+  /// Columns to leave out, by name or, without a header, by number from 1.
+  std::vector<std::string> ignored = {};
+  /// Whether cells may be missing, and infinite. Where none may be missing, empty rows are skipped.
+  bool missing = true;
+  bool infinite = false;
+  Index max_bytes = machine_memory();
 };
 
-/// A cell that is no number, or could be two, throws InputError with its line and column.
+/// The file may be gzipped. A cell that is no number, or could be two, throws InputError with its
+/// line and column.
 Table read_table(const std::string& path, TableLayout layout = {});
+
+/// A name as UTF-8. If it is not that already, it is taken for Windows-1252.
+std::string as_utf8(std::string_view name);
 
 /// Writes and commits the file. Numbers read back bit for bit.
 void write_table(OutputFile& file, const Table& table);

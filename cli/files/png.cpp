@@ -8,7 +8,7 @@
 #include <filesystem>
 #include <memory>
 
-#include "arrays.hpp"
+#include "files/formats.hpp"
 
 namespace ellone::cli {
 namespace {
@@ -57,7 +57,7 @@ std::vector<png_bytep> rows_of(std::vector<png_byte>& bytes, Index height) {
 
 }  // namespace
 
-Array read_png(const std::string& path) {
+Array read_png(const std::string& path, Index max_bytes) {
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
                                                              std::fclose);
   if (file == nullptr)
@@ -76,11 +76,15 @@ Array read_png(const std::string& path) {
     png_read_update_info(png, info);
   });
   std::error_code unknown;
-  // Deflate shrinks nothing by more than 1032 to 1.
-  if (stored_bytes > 1100.0 * static_cast<double>(std::filesystem::file_size(path, unknown))) {
+  if (stored_bytes >
+      most_deflation * static_cast<double>(std::filesystem::file_size(path, unknown))) {
     throw InputError(
         fmt::format("cannot read {}: its header claims more than the file can hold", path));
   }
+  check_size(path,
+             8.0 * png_get_image_height(png, info) * png_get_image_width(png, info) *
+                 png_get_channels(png, info),
+             max_bytes);
   Array picture = blank_picture(
       png_get_image_height(png, info), png_get_image_width(png, info), png_get_channels(png, info),
       (png_get_color_type(png, info) & PNG_COLOR_MASK_ALPHA) != 0, png_get_bit_depth(png, info));
@@ -93,7 +97,7 @@ Array read_png(const std::string& path) {
   return picture;
 }
 
-void write_png(OutputFile& file, const Array& picture) {
+std::string encode_png(const Array& picture) {
   std::vector<png_byte> bytes;
   for (const double value : picture.values.reals) {
     if (picture.bits == 16) bytes.push_back(static_cast<int>(value) >> 8);
@@ -115,8 +119,7 @@ void write_png(OutputFile& file, const Array& picture) {
     png_set_rows(writer.png, writer.info, rows.data());
     png_write_png(writer.png, writer.info, PNG_TRANSFORM_IDENTITY, nullptr);
   });
-  file.write(encoded.data(), encoded.size());
-  file.commit();
+  return encoded;
 }
 
 }  // namespace ellone::cli

@@ -2,13 +2,14 @@
 #include <tiffio.h>
 
 #include <cstring>
+#include <filesystem>
 #include <memory>
 #include <sstream>
 #include <tiffio.hxx>
 
 #include <utility>
 
-#include "arrays.hpp"
+#include "files/formats.hpp"
 
 namespace ellone::cli {
 namespace {
@@ -40,7 +41,7 @@ class TiffReader {
     }
   }
 
-  Array read() {
+  Array read(Index max_bytes) {
     const auto kind = tag<std::uint16_t>(TIFFTAG_PHOTOMETRIC);
     const bool is_jpeg = tag<std::uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_JPEG;
     check(kind <= PHOTOMETRIC_RGB || (kind == PHOTOMETRIC_YCBCR && is_jpeg),
@@ -55,6 +56,15 @@ class TiffReader {
           "its numbers are not unsigned ones of 8 or 16 bits, nor floating-point ones of 32");
     const Index channels = tag<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL);
     const Index colours = kind >= PHOTOMETRIC_RGB ? 3 : 1;
+    const double samples = 1.0 * channels * tag<std::uint32_t>(TIFFTAG_IMAGELENGTH) *
+                           tag<std::uint32_t>(TIFFTAG_IMAGEWIDTH);
+    check(tag<std::uint16_t>(TIFFTAG_COMPRESSION) != COMPRESSION_NONE ||
+              samples * bits_ / 8 <= std::filesystem::file_size(path_),
+          "it is truncated: its header claims more than the file holds");
+    check_size(path_,
+               std::max<double>(8 * samples,
+                                TIFFIsTiled(tiff_.get()) != 0 ? TIFFTileSize64(tiff_.get()) : 0),
+               max_bytes);
     Array picture = blank_picture(tag<std::uint32_t>(TIFFTAG_IMAGELENGTH),
                                   tag<std::uint32_t>(TIFFTAG_IMAGEWIDTH), channels,
                                   channels == colours + 1, bits_ == 32 ? 0 : std::max(bits_, 8));
@@ -137,7 +147,9 @@ bool write_strip(TIFF* tiff, const std::vector<double>& values) {
 
 }  // namespace
 
-Array read_tiff(const std::string& path) { return TiffReader(path).read(); }
+Array read_tiff(const std::string& path, Index max_bytes) {
+  return TiffReader(path).read(max_bytes);
+}
 
 void write_tiff(OutputFile& file, const Array& picture) {
   std::ostringstream encoded;

@@ -1,0 +1,191 @@
+// Version 5 has a header of 128 bytes, then for each variable a tag, with its type and length in 32
+// bits each, and that many bytes. Version 7.3 is HDF5.
+#include "files/mat_sizes.hpp"
+
+#include <fmt/core.h>
+#include <hdf5.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <fstream>
+#include <memory>
+#include <vector>
+
+#include "ellone/core/error.hpp"
+#include "ellone/io/size_limit.hpp"
+
+namespace ellone::cli {
+namespace {
+
+struct MatElement {
+  Index start, bytes;
+  bool is_compressed;
+};
+
+[[noreturn]] void damaged(const std::string& path, std::string_view cause) {
+  throw InputError(fmt::format("cannot read {}: {}", path, cause));
+}
+
+std::vector<MatElement> mat_elements(const std::string& path) {
+  const auto size = static_cast<Index>(std::filesystem::file_size(path));
+  std::ifstream file(path, std::ios::binary);
+  const bool is_little = file.seekg(126).get() == 'I';
+  const auto word = [&] {
+    Index value = 0;
+    for (int k = 0; k < 4; ++k) value |= Index{file.get() & 255} << 8 * (is_little ? k : 3 - k);
+    return value;
+  };
+  std::vector<MatElement> elements;
+  for (Index at = 128; at < size; at = elements.back().start + elements.back().bytes) {
+    file.seekg(at);
+    const Index type = word(), bytes = word();
+    if (at + 8 + bytes > size)
+      damaged(path, "it is cut short: a variable ends after the file does");
+    elements.push_back({at + 8, bytes, type == 15});
+  }
+  return elements;
+}
+
+std::string inflated(std::string_view packed, const std::string& path, Index max_bytes) {
+  z_stream stream = {};
+  if (inflateInit(&stream) != Z_OK) throw std::bad_alloc();
+  const std::unique_ptr<z_stream, int (*)(z_stream*)> ending(&stream, inflateEnd);
+  stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(packed.data()));
+  stream.avail_in = packed.size();
+  std::string bytes;
+  int state = Z_OK;
+  while (state == Z_OK) {
+    bytes.resize(stream.total_out + (stream.avail_out = 1 << 16));
+    stream.next_out = reinterpret_cast<Bytef*>(&bytes[stream.total_out]);
+    state = inflate(&stream, Z_NO_FLUSH);
+    check_size(path, static_cast<double>(stream.total_out), max_bytes);
+  }
+  if (state != Z_STREAM_END) damaged(path, "a compressed variable is damaged");
+  bytes.resize(stream.total_out);
+  return bytes;
+}
+
+// A matrix is a run of such elements: its flags, lengths and name, and then what its class holds.
+class MatLayout {
+ public:
+  struct Part {
+    Index type;
+    std::string_view data;
+  };
+
+  MatLayout(const std::string& path, bool is_little) : path_(path), is_little_(is_little) {}
+  double numbers() const { return numbers_; }
+
+  // Up to 4 bytes may share the place of the tag. Others are padded to a multiple of 8.
+  Part take(std::string_view& rest) const {
+    const Index first = word(rest, 0);
+    const bool is_small = first >> 16 != 0;
+    const Index start = is_small ? 4 : 8, size = is_small ? first >> 16 : word(rest, 1);
+    check(start + size <= std::ssize(rest) && (!is_small || size <= 4));
+    const Part part = {first & 0xffff, rest.substr(start, size)};
+    rest.remove_prefix(std::min(std::ssize(rest), (start + size + 7) / 8 * 8));
+    return part;
+  }
+
+  void check_matrix(std::string_view rest, int depth) {
+    constexpr Index cell = 1, structure = 2, sparse = 5, last_numeric = 15, matrix = 14;
+    if (rest.empty()) return;
+    const Index flags = word(take(rest).data, 0), kind = flags & 255;
+    if (kind > last_numeric) return;
+    const std::string_view lengths = take(rest).data;
+    double count = 1;
+    for (Index k = 0; k < std::ssize(lengths) / 4; ++k)
+      count *= static_cast<double>(word(lengths, k));
+    take(rest);
+    check(depth < 32);
+    if (kind == cell) check(8 * count <= static_cast<double>(rest.size()));
+    if (kind == structure) {
+      const auto name_length = static_cast<double>(word(take(rest).data, 0));
+      const auto names = static_cast<double>(take(rest).data.size());
+      check(8 * count * names <= name_length * static_cast<double>(rest.size()));
+    }
+    Index parts = 0;
+    for (; !rest.empty(); ++parts) {
+      constexpr std::array<int, 14> bytes_of = {0, 1, 1, 2, 2, 4, 4, 4, 0, 8, 0, 0, 8, 8};
+      const Part part = take(rest);
+      if (part.type == matrix) check_matrix(part.data, depth + 1);
+      const int each = part.type < std::ssize(bytes_of) ? bytes_of[part.type] : 0;
+      if (each > 0) numbers_ += static_cast<double>(part.data.size()) / each;
+      if (kind >= sparse) check(each > 0 || count == 0);
+      if (kind > sparse) check(count * each == static_cast<double>(part.data.size()));
+    }
+    if (kind >= sparse && count > 0) check(parts == (kind == sparse ? 3 : 1) + (flags >> 11 & 1));
+  }
+
+ private:
+  void check(bool holds) const {
+    if (!holds) damaged(path_, "it is damaged: a variable claims more, or less, than it holds");
+  }
+
+  Index word(std::string_view bytes, Index place) const {
+    check(4 * place + 4 <= std::ssize(bytes));
+    Index value = 0;
+    for (int k = 0; k < 4; ++k)
+      value |= Index{bytes[4 * place + k] & 255} << 8 * (is_little_ ? k : 3 - k);
+    return value;
+  }
+
+  const std::string& path_;
+  bool is_little_;
+  double numbers_ = 0;
+};
+
+double dataset_bytes(hid_t object, const std::string& path, int depth) {
+  double bytes = 0;
+  H5G_info_t group;
+  if (H5Iget_type(object) == H5I_DATASET) {
+    const hid_t space = H5Dget_space(object), type = H5Dget_type(object);
+    const auto count = static_cast<double>(H5Sget_simple_extent_npoints(space));
+    bytes = count * (H5Tget_class(type) == H5T_COMPOUND ? 16 : 8);
+    const double claimed = count * static_cast<double>(H5Tget_size(type));
+    H5Sclose(space);
+    H5Tclose(type);
+    if (claimed > 1100.0 * static_cast<double>(H5Dget_storage_size(object)))
+      damaged(path, "a variable claims more than the file holds");
+  } else if (depth < 8 && H5Gget_info(object, &group) >= 0) {
+    for (hsize_t k = 0; k < group.nlinks; ++k) {
+      const hid_t member = H5Oopen_by_idx(object, ".", H5_INDEX_NAME, H5_ITER_INC, k, H5P_DEFAULT);
+      bytes += dataset_bytes(member, path, depth + 1);
+      H5Oclose(member);
+    }
+  }
+  return bytes;
+}
+
+}  // namespace
+
+void check_mat5_extents(const std::string& path) { mat_elements(path); }
+
+void check_mat5_variable(const std::string& path, Index position, Index max_bytes) {
+  const auto elements = mat_elements(path);
+  if (position >= std::ssize(elements)) damaged(path, "its variables are not where its tags say");
+  const MatElement element = elements[position];
+  check_size(path, static_cast<double>(element.bytes), max_bytes);
+  std::ifstream file(path, std::ios::binary);
+  const bool is_little = file.seekg(126).get() == 'I';
+  std::string bytes(element.bytes + 8, 0);
+  file.seekg(element.start - 8).read(bytes.data(), std::ssize(bytes));
+  if (element.is_compressed) bytes = inflated(std::string_view(bytes).substr(8), path, max_bytes);
+  std::string_view rest = bytes;
+  MatLayout layout(path, is_little);
+  layout.check_matrix(layout.take(rest).data, 0);
+  check_size(path, 8 * layout.numbers(), max_bytes);
+}
+
+double mat73_bytes(const std::string& path, const std::string& variable) {
+  const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT);
+  const hid_t object = H5Oopen(file, variable.c_str(), H5P_DEFAULT);
+  const double bytes = dataset_bytes(object, path, 0);
+  H5Oclose(object);
+  H5Fclose(file);
+  return bytes;
+}
+
+}  // namespace ellone::cli

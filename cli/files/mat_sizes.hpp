@@ -1,0 +1,17 @@
+// matio allocates what a header claims, and fills what is missing with zeros. So these look first.
+#pragma once
+
+#include <string>
+
+#include "ellone/core/view.hpp"
+
+namespace ellone::cli {
+
+// Of a file of version 5 to 7. Throws unless each variable lies within the file.
+void check_mat5_extents(const std::string& path);
+// Throws if the variable at that position is damaged, or too large.
+void check_mat5_variable(const std::string& path, Index position, Index max_bytes);
+// Of a file of version 7.3: the bytes that a variable's numbers take as doubles.
+double mat73_bytes(const std::string& path, const std::string& variable);
+
+}  // namespace ellone::cli

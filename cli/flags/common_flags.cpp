@@ -1,0 +1,124 @@
+#include <fmt/format.h>
+
+#include "ellone/core/suggestion.hpp"
+#include "flags/flags.hpp"
+
+namespace ellone::cli {
+namespace {
+
+std::string flag_of(std::string name) {
+  std::replace(name.begin(), name.end(), '_', '-');
+  return "--" + name;
+}
+
+// true, false, a number, the array in a file, or a word.
+Setting parse_setting(const std::string& text) {
+  if (text == "true" || text == "false") return text == "true";
+  double number = 0;
+  if (CLI::detail::lexical_cast(text, number)) return number;
+  if (!FileName(text).extension.empty()) return read_array(text, ReadRules().secondary()).values;
+  return text;
+}
+
+}  // namespace
+
+CLI::Validator one_of(const std::vector<std::string>& words) {
+  const std::string list = fmt::format("{}", fmt::join(words, ", "));
+  return {[=](const std::string& word) {
+            if (std::ranges::count(words, word) > 0) return std::string();
+            return fmt::format("'{}'{} is not in {}", word, suggestion(word, words), list);
+          },
+          fmt::format("{{{}}}", fmt::join(words, ","))};
+}
+
+void add_options(CLI::App& command, Options& options) {
+  for (const Parameter& parameter : option_parameters()) {
+    const std::string name = parameter.name;
+    if (parameter.type == Parameter::Type::flag) {
+      command
+          .add_flag_callback(
+              flag_of(name), [&options, name] { set_option(options, name, true); }, parameter.help)
+          ->group("Options");
+      continue;
+    }
+    command
+        .add_option_function<std::string>(
+            flag_of(name),
+            [&options, name](const std::string& text) {
+              set_option(options, name, parse_setting(text));
+            },
+            parameter.type == Parameter::Type::text ? parameter.help + ": " + parameter.range
+                                                    : parameter.help)
+        ->type_name(parameter.type == Parameter::Type::text ? "NAME" : "NUMBER")
+        ->default_str(to_string(get_option(options, name)));
+  }
+  command
+      .add_option_function<std::vector<std::string>>(
+          "--options",
+          [&options](const std::vector<std::string>& pairs) {
+            for (const std::string& pair : pairs) {
+              const auto equals = pair.find('=');
+              if (equals == std::string::npos) {
+                throw InputError(fmt::format("--options takes NAME=VALUE, not '{}'", pair));
+              }
+              options.options[pair.substr(0, equals)] = parse_setting(pair.substr(equals + 1));
+            }
+          },
+          "The method's own parameters")
+      ->type_name("NAME=VALUE");
+}
+
+void add_fits(CLI::App& command, Fit& fit) {
+  std::vector<CLI::Option*> earlier;
+  for (const Parameter& parameter : fit_parameters()) {
+    CLI::Option* flag = command.add_option_function<double>(
+        flag_of(parameter.name),
+        [&fit, name = parameter.name](double value) { fit = make_fit(name, value); },
+        parameter.help);
+    flag->type_name("NUMBER")->group("Fit (at most one; with none, A x = b)");
+    for (CLI::Option* other : earlier) flag->excludes(other);
+    earlier.push_back(flag);
+  }
+}
+
+void add_bounds(CLI::App& command, std::vector<std::string>& bounds) {
+  command.add_option("--bounds", bounds, "LOWER UPPER: numbers, files, or none")
+      ->expected(2)
+      ->allow_extra_args(false)
+      ->delimiter(',')
+      ->group("Problem");
+}
+
+void add_file_rules(CLI::App& command, ReadRules& rules) {
+  const auto either = [&](const char* flags, std::optional<bool>& choice, const char* help) {
+    command
+        .add_flag_function(
+            flags, [&choice](auto count) { choice = count > 0; }, help)
+        ->group("Files");
+  };
+  either("--header,!--no-header", rules.table.header,
+         "Whether a table's first line holds names; by default its cells tell");
+  either("--row-names,!--no-row-names", rules.table.row_names, "The same of its first column");
+  command
+      .add_option("--ignore", rules.table.ignored,
+                  "Leave this column of a table out; it may be repeated")
+      ->type_name("NAME")
+      ->allow_extra_args(false)
+      ->group("Files");
+  command
+      .add_option(
+          "--max-bytes", rules.table.max_bytes,
+          "Refuse a file that would take more memory, such as 64GB; by default all there is")
+      ->transform(CLI::AsSizeValue(false).description(""))
+      ->type_name("SIZE")
+      ->group("Files");
+}
+
+void add_closing(CLI::App& command, Request& request) {
+  command.add_option("--report", request.report, "Where to write an HTML page about the result")
+      ->type_name("FILE")
+      ->group("Output");
+  command.add_flag("--json", request.json, "Print the result as JSON")->group("Output");
+}
+
+}  // namespace ellone::cli

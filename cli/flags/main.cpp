@@ -1,0 +1,101 @@
+#include <fmt/core.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <new>
+
+#include "ellone/core/suggestion.hpp"
+#include "ellone/core/version.hpp"
+#include "flags/flags.hpp"
+
+namespace ellone::cli {
+namespace {
+
+volatile std::sig_atomic_t interrupted = 0;
+
+void draw_progress(std::string_view line) {
+  winsize window = {};
+  const bool has_width = ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0;
+  fmt::print(stderr, "\r{}\x1b[K", line.substr(0, has_width ? window.ws_col - 1 : line.size()));
+}
+
+// A message on the first word that is no command or flag; empty if there is none.
+std::string misspelling(const CLI::App& app, const std::vector<std::string>& words) {
+  const CLI::App* command = &app;
+  for (const std::string& word : words) {
+    if (word == "--") break;
+    std::vector<std::string> known;
+    const bool is_flag = word.starts_with("--");
+    const auto subcommands = command->get_subcommands({});
+    if (is_flag) {
+      for (const CLI::Option* option : command->get_options()) {
+        for (const std::string& name : option->get_lnames()) known.push_back("--" + name);
+      }
+    } else if (!subcommands.empty() && !word.starts_with('-')) {
+      for (const CLI::App* subcommand : subcommands) known.push_back(subcommand->get_name());
+    }
+    const std::string name = word.substr(0, word.find('='));
+    if (!known.empty() && std::ranges::count(known, name) == 0)
+      return fmt::format("unknown {} '{}'{}", is_flag ? "flag" : "command", name,
+                         suggestion(name, known));
+    if (!known.empty() && !is_flag) command = command->get_subcommand(name);
+  }
+  return "";
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Sparse recovery with a proof of optimality", "ellone");
+  app.set_version_flag("--version", fmt::format("ellone {}", version()));
+  app.footer("Example:\n  ellone demo --report demo.html\nEach command has its own --help.");
+  app.require_subcommand(0, 1);
+  int status = bad_input;
+  for (const auto add :
+       {add_solve, add_path, add_image, add_complete, add_convert, add_generate, add_demo})
+    add(app, status);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    const std::string message = misspelling(app, {argv + 1, argv + argc});
+    if (error.get_exit_code() != 0 && !message.empty())
+      throw InputError(message + "; --help lists them");
+    return app.exit(error) == 0 ? 0 : bad_input;
+  }
+  if (app.get_subcommands().empty()) fmt::print(stderr, "{}", app.help());
+  if (std::fflush(stdout) != 0)
+    throw InputError(fmt::format("cannot write the standard output: {}", std::strerror(errno)));
+  return status;
+}
+
+}  // namespace
+
+// The first signal ends the solve at its best point; a second one ends the program.
+void attend(Options& options) {
+  for (const int signal : {SIGINT, SIGTERM}) {
+    std::signal(signal, [](int received) {
+      interrupted = 1;
+      std::signal(received, SIG_DFL);
+    });
+  }
+  options.cancel = [] { return interrupted != 0; };
+  const char* terminal = std::getenv("TERM");
+  const bool is_dumb = terminal != nullptr && std::string_view(terminal) == "dumb";
+  if (isatty(STDERR_FILENO) != 0 && !is_dumb && !options.verbose) options.progress = draw_progress;
+}
+
+}  // namespace ellone::cli
+
+int main(int argc, char** argv) {
+  std::signal(SIGXFSZ, SIG_IGN);  // so that a write past the limit on a file's size is an error
+  try {
+    return ellone::cli::run(argc, argv);
+  } catch (const ellone::cli::Interrupted&) {
+    std::fputs("ellone: interrupted before the solve began; nothing is written\n", stderr);
+    return ellone::cli::not_proved;
+  } catch (const std::bad_alloc&) {
+    std::fputs("ellone: the problem does not fit in memory\n", stderr);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "ellone: %s\n", error.what());
+  }
+  return ellone::cli::bad_input;
+}

@@ -1,0 +1,36 @@
+// Charts as SVG and pictures as inline PNG. However many the numbers, each has a bounded size.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "files/array.hpp"
+
+namespace ellone::cli {
+
+// As text in HTML, from any encoding that a table may have.
+std::string escaped(std::string_view text);
+
+struct Series {
+  enum class Style { line, dashes, stems, dots };
+
+  std::string name;  // for the legend, if any
+  std::vector<double> x, y;
+  Style style = Style::line;
+};
+
+struct Axis {
+  std::string label;
+  bool is_logarithmic = false;
+};
+
+// Points that an axis cannot show are left out. Empty if that is all of them.
+std::string chart(const Axis& x, const Axis& y, const std::vector<Series>& series,
+                  bool is_wide = false);
+// The largest entries, with their names.
+std::string bars(const std::vector<std::string>& names, const std::vector<double>& values);
+// Of an array's middle slice, by modulus if complex, on the grey scale of `scale`.
+std::string picture(const Array& image, const Array& scale);
+
+}  // namespace ellone::cli

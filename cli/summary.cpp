@@ -1,0 +1,164 @@
+#include "summary.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "commands.hpp"
+#include "ellone/recover/explain.hpp"
+
+namespace ellone::cli {
+namespace {
+
+std::string_view meaning(Status status) {
+  switch (status) {
+    case Status::optimal:
+      return "proved to be within tol of the best possible";
+    case Status::uncertified:
+      return "the method stopped by its own rule, before a proof";
+    case Status::call_limit:
+      return "stopped by --max-calls; x is the best point so far";
+    case Status::time_limit:
+      return "stopped by --max-seconds; x is the best point so far";
+    case Status::precision_limit:
+      return "rounding errors keep the gap above tol; x is the best point found";
+    case Status::cancelled:
+      return "interrupted; x is the best point so far";
+    case Status::infeasible:
+      return "no x meets the constraints; x is the closest fit";
+  }
+  return "";
+}
+
+using Json = nlohmann::ordered_json;
+
+bool has_names(const std::optional<Array>& x) { return x && !x->labels.row_names.empty(); }
+
+// A complex number is a pair.
+void add_coefficients(Json& fields, const Array& x) {
+  auto& named = (fields["coefficients"] = Json::object()).get_ref<Json::object_t&>();
+  for (Index i = 0; i < x.shape.size(); ++i) {
+    const auto z = entry_at(x.values, i);
+    named.emplace_back(x.labels.row_names[i],
+                       x.space().is_complex() ? Json{z.real(), z.imag()} : Json(z.real()));
+  }
+}
+
+void print_coefficients(const Array& x) {
+  constexpr Index most = 40;
+  Index nonzeros = 0;
+  for (Index i = 0; i < x.shape.size(); ++i) {
+    const auto z = entry_at(x.values, i);
+    if (z == 0.0 || ++nonzeros > most) continue;
+    std::string name = x.labels.row_names[i];
+    std::ranges::replace_if(
+        name, [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
+    fmt::print("  {:>14.7g}{}  {}\n", z.real(),
+               x.space().is_complex() ? fmt::format("{:+.7g}i", z.imag()) : "", name);
+  }
+  if (nonzeros > most) fmt::print("  and {} more; -o writes them all\n", nonzeros - most);
+  fmt::print("{} of {} coefficients are not 0\n", nonzeros, x.shape.size());
+}
+
+void print_json(const Summary& result, const Findings& findings) {
+  Json fields = {{"status", to_string(result.status)},
+                 {"objective", result.objective},
+                 {"residual_norm", result.residual_norm},
+                 {"gap", result.gap},
+                 {"lower_bound", result.lower_bound},
+                 {"lam", result.lam},
+                 {"iterations", result.iterations},
+                 {"calls", result.calls},
+                 {"method", result.method},
+                 {"seconds", result.seconds}};
+  if (findings.rank) fields["rank"] = *findings.rank;
+  if (findings.error) fields["error"] = *findings.error;
+  if (findings.intercept.size() == 1) fields["intercept"] = findings.intercept[0];
+  if (findings.intercept.size() > 1) fields["intercept"] = findings.intercept;
+  if (has_names(findings.coefficients)) add_coefficients(fields, *findings.coefficients);
+  fmt::print("{}\n", fields.dump());
+}
+
+void print_text(const Summary& result, const Findings& findings) {
+  fmt::print("status     {}: {}\n", to_string(result.status), meaning(result.status));
+  fmt::print("proof      {}\n", what_is_proved(result, findings.fit));
+  if (findings.error)
+    fmt::print("error      {:.2e} (relative, to the true signal)\n", *findings.error);
+  if (findings.rank) fmt::print("rank       {}\n", *findings.rank);
+  fmt::print("objective  {:.10g}\n", result.objective);
+  fmt::print("residual   {:.6g}\n", result.residual_norm);
+  fmt::print("gap        {:.2e}\n", result.gap);
+  fmt::print("calls      {}\n", result.calls);
+  fmt::print("time       {:.3f} s\n", result.seconds);
+  if (!findings.intercept.empty())
+    fmt::print("intercept  {:.7g}\n", fmt::join(findings.intercept, " "));
+  if (has_names(findings.coefficients)) print_coefficients(*findings.coefficients);
+}
+
+void print_json(const PathFindings& findings) {
+  Json fields = {{"status", to_string(findings.status)},
+                 {"calls", findings.calls},
+                 {"seconds", findings.seconds}};
+  if (const auto& curve = findings.curve) {
+    for (Index j = 0; j < curve->shape[1]; ++j)
+      fields[curve->labels.column_names[j]] =
+          strided(curve->values, j, curve->shape[1], curve->shape[0]).reals;
+    for (Json& count : fields["nonzeros"]) count = count.get<Index>();
+  }
+  if (findings.validation) {
+    fields["best"] = findings.validation->best;
+    fields["sparsest"] = findings.validation->sparsest;
+  }
+  if (has_names(findings.coefficients)) add_coefficients(fields, *findings.coefficients);
+  fmt::print("{}\n", fields.dump());
+}
+
+void print_curve(const Array& curve, const std::optional<CrossValidation>& cv) {
+  const auto& names = curve.labels.column_names;
+  const auto is_shown = [&](Index j) {
+    return names[j] != "objective" && names[j] != "lower_bound" && names[j] != "cv_standard_error";
+  };
+  for (Index j = 0; j < curve.shape[1]; ++j)
+    fmt::print("{}", is_shown(j) ? fmt::format("{:>14}", names[j]) : "");
+  for (Index k = 0; k < curve.shape[0]; ++k) {
+    fmt::print("\n");
+    for (Index j = 0; j < curve.shape[1]; ++j) {
+      if (is_shown(j))
+        fmt::print("{:14.{}g}", curve.values.reals[k * curve.shape[1] + j],
+                   names[j] == "gap" ? 2 : 6);
+    }
+    if (cv && (k == cv->best || k == cv->sparsest))
+      fmt::print("  {}", k == cv->best ? "best" : "sparsest as good");
+  }
+  fmt::print("\n\n");
+}
+
+void print_text(const PathFindings& findings) {
+  if (findings.curve) print_curve(*findings.curve, findings.validation);
+  fmt::print("status     {}: {}\n", to_string(findings.status),
+             findings.status == Status::optimal
+                 ? "every point is proved to be within tol of the best possible"
+                 : "the path is cut short, or a point has a gap above tol");
+  fmt::print("calls      {}\ntime       {:.3f} s\n", findings.calls, findings.seconds);
+  if (!has_names(findings.coefficients)) return;
+  fmt::print("at the best point:\n");
+  print_coefficients(*findings.coefficients);
+}
+
+}  // namespace
+
+int summarise(const Summary& result, const Findings& findings, bool json) {
+  json ? print_json(result, findings) : print_text(result, findings);
+  std::fflush(stdout);
+  for (const std::string& warning : findings.warnings)
+    fmt::print(stderr, "ellone: warning: {}\n", warning);
+  return result.status == Status::optimal ? proved : not_proved;
+}
+
+int summarise(const PathFindings& findings, bool json) {
+  json ? print_json(findings) : print_text(findings);
+  return findings.status == Status::optimal ? proved : not_proved;
+}
+
+}  // namespace ellone::cli

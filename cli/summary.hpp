@@ -1,0 +1,34 @@
+// What a command prints at its end, as text or as JSON.
+#pragma once
+
+#include <optional>
+
+#include "ellone/paths/path.hpp"
+#include "files/array.hpp"
+
+namespace ellone::cli {
+
+struct Findings {
+  Fit fit;
+  std::optional<double> error =
+      {};  // the relative distance to the true signal, where that is known
+  std::optional<Index> rank = {};
+  std::vector<std::string> warnings = {};
+  std::vector<double> intercept = {};
+  std::optional<Array> coefficients = {};  // x, with its names
+};
+
+struct PathFindings {
+  Status status;
+  Index calls;
+  double seconds;
+  std::optional<CrossValidation> validation;
+  std::optional<Array> curve = {};         // a row for each point
+  std::optional<Array> coefficients = {};  // at the best point
+};
+
+// These return the exit status.
+int summarise(const Summary& result, const Findings& findings, bool json);
+int summarise(const PathFindings& findings, bool json);
+
+}  // namespace ellone::cli

@@ -1,0 +1,21 @@
+# The readers alone, with coverage for libFuzzer. It needs clang.
+file(GLOB readers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/io/*.cpp)
+foreach(name buffer parallel space suggestion)
+  list(APPEND readers ${PROJECT_SOURCE_DIR}/src/core/${name}.cpp)
+endforeach()
+foreach(name array input mat mat_sizes npz png tiff)
+  list(APPEND readers ${PROJECT_SOURCE_DIR}/cli/files/${name}.cpp)
+endforeach()
+
+add_executable(ellone_fuzzer readers.cpp ${readers})
+target_compile_features(ellone_fuzzer PRIVATE cxx_std_20)
+foreach(folder include src cli)
+  target_include_directories(ellone_fuzzer PRIVATE ${PROJECT_SOURCE_DIR}/${folder})
+endforeach()
+find_package(PNG QUIET)
+target_link_libraries(ellone_fuzzer PRIVATE Eigen3::Eigen fmt::fmt OpenMP::OpenMP_CXX ellone::z PNG::PNG
+  ellone::tiffxx ellone::tiff ellone::zip ellone::matio ellone::hdf5)
+set(checks -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+target_compile_options(ellone_fuzzer PRIVATE -O1 -g1 -D_GLIBCXX_ASSERTIONS ${checks})
+target_link_options(ellone_fuzzer PRIVATE ${checks})
+ellone_unite(ellone_fuzzer ${readers})
