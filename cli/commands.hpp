@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "ellone/compare/compare.hpp"
 #include "ellone/paths/path.hpp"
 #include "ellone/recover/parameters.hpp"
 #include "files/input.hpp"
@@ -75,6 +76,14 @@ struct PathRequest : ProblemRequest {
   std::string curve;
 };
 
+struct CompareRequest : ProblemRequest {
+  Fit fit;
+  ComparePlan plan;
+  std::string truth;
+  double decibels = 60;
+  std::uint64_t seed = 1;
+};
+
 struct DemoRequest : Request {
   Index size = 262144;
   double decibels = 100;
@@ -134,6 +143,8 @@ int complete(const CompleteRequest& request);
 int generate(const GenerateRequest& request);
 int solve(const SolveRequest& request);
 int path(const PathRequest& request);
+int compare(const CompareRequest& request);
+int reproduce(const std::vector<std::string>& arguments);
 int convert(const ConvertRequest& request);
 int demo(const DemoRequest& request);
 

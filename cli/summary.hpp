@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "ellone/compare/compare.hpp"
 #include "ellone/paths/path.hpp"
 #include "files/array.hpp"
 
@@ -30,5 +31,6 @@ struct PathFindings {
 // These return the exit status.
 int summarise(const Summary& result, const Findings& findings, bool json);
 int summarise(const PathFindings& findings, bool json);
+int summarise(const Comparison& found, const std::string& criterion, bool json);
 
 }  // namespace ellone::cli

@@ -22,6 +22,16 @@ Setting parse_setting(const std::string& text) {
 
 }  // namespace
 
+std::map<std::string, Setting> parse_settings(const std::vector<std::string>& pairs) {
+  std::map<std::string, Setting> settings;
+  for (const std::string& pair : pairs) {
+    const auto equals = pair.find('=');
+    if (equals == std::string::npos) throw InputError(fmt::format("--options takes NAME=VALUE, not '{}'", pair));
+    settings[pair.substr(0, equals)] = parse_setting(pair.substr(equals + 1));
+  }
+  return settings;
+}
+
 CLI::Validator one_of(const std::vector<std::string>& words) {
   const std::string list = fmt::format("{}", fmt::join(words, ", "));
   return {[=](const std::string& word) {
@@ -56,13 +66,7 @@ void add_options(CLI::App& command, Options& options) {
       .add_option_function<std::vector<std::string>>(
           "--options",
           [&options](const std::vector<std::string>& pairs) {
-            for (const std::string& pair : pairs) {
-              const auto equals = pair.find('=');
-              if (equals == std::string::npos) {
-                throw InputError(fmt::format("--options takes NAME=VALUE, not '{}'", pair));
-              }
-              options.options[pair.substr(0, equals)] = parse_setting(pair.substr(equals + 1));
-            }
+            options.options = parse_settings(pairs);
           },
           "The method's own parameters")
       ->type_name("NAME=VALUE");

@@ -13,12 +13,16 @@ void add_fits(CLI::App& command, Fit& fit);
 void add_bounds(CLI::App& command, std::vector<std::string>& bounds);
 void add_file_rules(CLI::App& command, ReadRules& rules);
 void add_closing(CLI::App& command, Request& request);
+// From words NAME=VALUE.
+std::map<std::string, Setting> parse_settings(const std::vector<std::string>& pairs);
 // Like CLI::IsMember, but it suggests the nearest.
 CLI::Validator one_of(const std::vector<std::string>& words);
 
 // Each command runs as the last step of the parse, and leaves its exit status there.
 void add_solve(CLI::App& app, int& status);
 void add_path(CLI::App& app, int& status);
+void add_compare(CLI::App& app, int& status);
+void add_reproduce(CLI::App& app, int& status);
 void add_image(CLI::App& app, int& status);
 void add_complete(CLI::App& app, int& status);
 void add_convert(CLI::App& app, int& status);

@@ -51,7 +51,7 @@ int run(int argc, char** argv) {
   app.require_subcommand(0, 1);
   int status = bad_input;
   for (const auto add :
-       {add_solve, add_path, add_image, add_complete, add_convert, add_generate, add_demo})
+       {add_solve, add_path, add_image, add_complete, add_convert, add_compare, add_reproduce, add_generate, add_demo})
     add(app, status);
   try {
     app.parse(argc, argv);

@@ -1,4 +1,4 @@
-// The flags of `complete`, `convert`, `generate` and `demo`.
+// The flags of `complete`, `convert`, `reproduce`, `generate` and `demo`.
 #include "flags/flags.hpp"
 
 namespace ellone::cli {
@@ -37,6 +37,13 @@ void add_convert(CLI::App& app, int& status) {
   command->add_flag("--missing", request.files.table.missing,
                     "Read a table's empty cells and NA as NaN");
   add_file_rules(*command, request.files);
+}
+
+void add_reproduce(CLI::App& app, int& status) {
+  CLI::App* command = app.add_subcommand("reproduce", "Repeat a table or figure of the papers; without a name, list them");
+  command->set_help_flag();
+  command->prefix_command();
+  command->final_callback([command, &status] { status = reproduce(command->remaining()); });
 }
 
 void add_generate(CLI::App& app, int& status) {

@@ -1,4 +1,4 @@
-// The flags of `solve` and `path`.
+// The flags of `solve`, `path` and `compare`.
 #include "flags/flags.hpp"
 
 namespace ellone::cli {
@@ -162,6 +162,36 @@ void add_path(CLI::App& app, int& status) {
            "Output");
   add_file(command, "--curve", request.curve,
            "The same for lam, R(x), the residual, the gap and the rest", "Output");
+  add_closing(*command, request);
+}
+
+void add_compare(CLI::App& app, int& status) {
+  CLI::App* command = app.add_subcommand("compare", "Run several methods on your problem, or on a generated one");
+  CompareRequest& request = on_run(*command, compare, status);
+  command->footer("Examples:\n"
+                  "  ellone compare --decibels 60 --criterion 1 --report compare.html\n"
+                  "  ellone compare --matrix A.npy --data b.npy --eps 0.1 --methods auto spgl1 gpsr:variant=basic\n"
+                  "Exit status: 0 if all meet the criterion, 1 if not, 2 bad input.");
+  const auto choose = [&request](const std::vector<std::string>& given) {
+    for (const std::string& label : given) {
+      const auto colon = label.find(':');
+      if (colon != std::string::npos) {
+        request.plan.contenders.push_back({label.substr(0, colon), parse_settings(CLI::detail::split(label.substr(colon + 1), ',')), label});
+        continue;
+      }
+      for (const std::string& name : CLI::detail::split(label, ',')) request.plan.contenders.push_back({name});
+    }
+  };
+  command->add_option_function<std::vector<std::string>>("--methods", choose, "Each a NAME, or NAME:OPTION=VALUE,...; by default all that can")->type_name("METHOD");
+  command->add_option("--criterion", request.plan.criterion, "A proof of --tol, or NESTA's Criterion 1 or 2")->check(one_of({"gap", "1", "2"}))->capture_default_str();
+  add_file(command, "--truth", request.truth, "What errors are measured from; by default the solution", "Problem");
+  add_problem(command, request);
+  command->add_option("--decibels", request.decibels, "Without --data: the dynamic range of a signal of --size, by default 32768")->capture_default_str()->group("Problem");
+  command->add_option("--seed", request.seed, "And its seed")->capture_default_str()->group("Problem");
+  add_fits(*command, request.fit);
+  request.options.max_calls = 20000;
+  add_options(*command, request.options);
+  for (const char* flag : {"--method", "--options", "--intercept", "--sample-weight"}) command->get_option(flag)->group("");
   add_closing(*command, request);
 }
 

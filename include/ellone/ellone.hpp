@@ -1,6 +1,8 @@
 // The whole public interface.
 #pragma once
 
+#include "ellone/compare/compare.hpp"
+#include "ellone/compare/greedy.hpp"
 #include "ellone/completion/complete.hpp"
 #include "ellone/core/suggestion.hpp"
 #include "ellone/core/version.hpp"

@@ -57,6 +57,8 @@ void bind_templates(nb::module_& module);
 
 template <class Real>
 void bind_paths(nb::module_& module);
+template <class Real>
+void bind_compare(nb::module_& module);
 
 void bind_completion(nb::module_& module);
 void bind_problems(nb::module_& module);

@@ -14,6 +14,7 @@ void bind_precision(nb::module_& parent, const char* name) {
   bind_operators<Real>(module);
   bind_recover<Real>(module);
   bind_paths<Real>(module);
+  bind_compare<Real>(module);
   nb::module_ functions = module.def_submodule("functions");
   bind_functions<Real>(functions);
   bind_templates<Real>(module);

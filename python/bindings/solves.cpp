@@ -9,23 +9,6 @@
 namespace ellone::python {
 namespace {
 
-std::map<std::string, Setting> settings_of(nb::handle given) {
-  std::map<std::string, Setting> settings;
-  for (const auto& [name, value] : nb::cast<nb::dict>(given)) {
-    Setting& setting = settings[nb::cast<std::string>(name)];
-    if (nb::isinstance<nb::bool_>(value)) {
-      setting = nb::cast<bool>(value);
-    } else if (nb::isinstance<nb::str>(value)) {
-      setting = nb::cast<std::string>(value);
-    } else if (nb::isinstance<nb::tuple>(value)) {
-      setting = values_of(value);
-    } else {
-      setting = nb::cast<double>(value);
-    }
-  }
-  return settings;
-}
-
 nb::tuple fields_of(const Record& record) {
   return nb::make_tuple(record.iteration, record.calls, record.objective, record.residual_norm,
                         record.gap, record.seconds);
@@ -106,6 +89,29 @@ Options options_of(const nb::dict& given) {
 
 }  // namespace
 
+std::map<std::string, Setting> settings_of(nb::handle given) {
+  std::map<std::string, Setting> settings;
+  for (const auto& [name, value] : nb::cast<nb::dict>(given)) {
+    Setting& setting = settings[nb::cast<std::string>(name)];
+    if (nb::isinstance<nb::bool_>(value)) {
+      setting = nb::cast<bool>(value);
+    } else if (nb::isinstance<nb::str>(value)) {
+      setting = nb::cast<std::string>(value);
+    } else if (nb::isinstance<nb::tuple>(value)) {
+      setting = values_of(value);
+    } else {
+      setting = nb::cast<double>(value);
+    }
+  }
+  return settings;
+}
+
+nb::list rows_of(const std::vector<Record>& history) {
+  nb::list rows;
+  for (const Record& record : history) rows.append(fields_of(record));
+  return rows;
+}
+
 Values values_of(nb::handle given) {
   if (given.is_none()) return {};
   return Data<double>(view(nb::cast<Flat<const double>>(given[0])),
@@ -137,9 +143,7 @@ nb::dict summary_fields(const Summary& result) {
   fields["calls"] = result.calls;
   fields["method"] = result.method;
   fields["seconds"] = result.seconds;
-  nb::list history;
-  for (const Record& record : result.history) history.append(fields_of(record));
-  fields["history"] = history;
+  fields["history"] = rows_of(result.history);
   return fields;
 }
 

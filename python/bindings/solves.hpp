@@ -9,6 +9,8 @@ namespace ellone::python {
 
 // From None, or a pair (flat array of doubles, whether it is complex).
 Values values_of(nb::handle given);
+std::map<std::string, Setting> settings_of(nb::handle given);
+nb::list rows_of(const std::vector<Record>& history);
 
 // An empty name stands for A x = b.
 inline Fit fit_of(const std::string& name, double value) {

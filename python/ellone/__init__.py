@@ -7,9 +7,11 @@ optimal [0. 0. 1.]
 """
 
 from . import _core, functions, ops, problems
+from ._compare import Comparison, Outing, compare
 from ._complete import Completion, complete
 from ._debias import debias
 from ._function import Function
+from ._greedy import omp, stomp
 from ._operator import Operator
 from ._path import CrossValidation, Path, path
 from ._penalties import L1, TV, GroupL1, Nuclear, Penalty, SquaredL2
@@ -22,6 +24,7 @@ __version__ = _core.version
 __all__ = [
     "L1",
     "TV",
+    "Comparison",
     "Completion",
     "ConicResult",
     "Constraint",
@@ -31,6 +34,7 @@ __all__ = [
     "GroupL1",
     "Nuclear",
     "Operator",
+    "Outing",
     "Path",
     "Penalty",
     "Progress",
@@ -39,15 +43,18 @@ __all__ = [
     "Reweighted",
     "SquaredL2",
     "Status",
+    "compare",
     "complete",
     "conic",
     "debias",
     "estimate_noise",
     "functions",
     "minimize",
+    "omp",
     "ops",
     "path",
     "problems",
     "recover",
     "reweighted",
+    "stomp",
 ]

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ._arrays import Array
 
 if TYPE_CHECKING:
+    from ._compare import Comparison
     from ._path import Path
     from ._result import Result
 
@@ -107,4 +108,16 @@ def plot_path(path: Path) -> Any:
             axes["cv"].plot(path.lam[k], cv.mean[k], "o", label=label)
         axes["cv"].set(title="Cross-validation", xlabel="lam", ylabel="mean squared error")
         axes["cv"].legend()
+    return figure
+
+
+def plot_comparison(comparison: Comparison) -> Any:
+    figure, axes = _figure(f"To criterion {comparison.criterion}", [["calls", "seconds"]])
+    for k, outing in enumerate(comparison.outings):
+        gaps = np.minimum.accumulate(np.append(outing.history.gap, outing.gap)).clip(1e-16)
+        for name, one in axes.items():
+            steps = np.append(outing.history[name], getattr(outing, name))
+            one.loglog(steps, gaps, "-" if k < 10 else "--", label=outing.label)
+            one.set(xlabel=name, ylabel="least relative gap so far")
+    axes["calls"].legend()
     return figure

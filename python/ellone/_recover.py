@@ -17,7 +17,7 @@ from ._result import Result, Results, Reweighted
 from ._solve import Callback, Controls, make_result, one_fit
 
 _PLAIN_L1 = L1()
-_FITS = ("eps", "noise", "lam", "lam_ratio", "tau", "delta")
+FITS = ("eps", "noise", "lam", "lam_ratio", "tau", "delta")
 
 
 def recover(
@@ -79,7 +79,7 @@ def recover(
         ValueError, TypeError: For bad input, naming the argument.
         KeyboardInterrupt: On Ctrl-C. Its attribute `result` holds the best point so far.
     """
-    fit = dict(zip(_FITS, (eps, noise, lam, lam_ratio, tau, delta), strict=True))
+    fit = dict(zip(FITS, (eps, noise, lam, lam_ratio, tau, delta), strict=True))
     controls = Controls(
         method, tol, real, max_calls, max_seconds, threads, callback, verbose, stop, options
     )
@@ -119,7 +119,7 @@ def reweighted(
     without a transform. The other keywords are those of `recover`, but for tau; calls, time and
     limits cover all solves.
     """
-    fit = {name: keywords.pop(name, None) for name in _FITS}
+    fit = {name: keywords.pop(name, None) for name in FITS}
     controls = Controls(**keywords)
     _, precision, arguments = native_problem(A, b, penalty, fit, bounds, warm_start, controls)
     size = None if epsilon is None else float(epsilon)

@@ -31,7 +31,8 @@ class ByGram final : public Restriction {
     for (Index k = 0; k < listed.size(); ++k) out[k] = carried[listed[k]];
   }
   double slope_cost() const override { return 3; }
-  double move_cost() const override { return 10 + 0.15 * size_; }
+  // A large Gram matrix does not stay in the cache.
+  double move_cost() const override { return 10 + (size_ > 512 ? 0.9 : 0.15) * size_; }
 
   static double slope(Index i, const double* g) { return g[i]; }
   void move(Index i, double step, double* g) const {

@@ -1,23 +1,13 @@
 #include "recover/methods.hpp"
 
 #include "core/require.hpp"
+#include "functions/penalty_term.hpp"
+#include "recover/rival_parameters.hpp"
 #include "recover/settings.hpp"
+#include "rivals/rivals.hpp"
 
 namespace ellone {
 namespace {
-
-using Type = Parameter::Type;
-using Parameters = std::vector<Parameter>;
-
-Parameter number(const char* name, const char* range, const char* help) {
-  return {name, Type::number, range, help};
-}
-Parameter integer(const char* name, const char* range, const char* help) {
-  return {name, Type::integer, range, help};
-}
-Parameter word(const char* name, const char* range, const char* help) {
-  return {name, Type::text, range, help};
-}
 
 Parameters nesta_parameters() {
   return {
@@ -74,7 +64,7 @@ Parameters fpc_parameters(bool barzilai_borwein) {
       word("continuation", "geometric, residual", "Rule (27) or (29)"),
       number("xtol", "(0, inf)", "The relative change of x that ends a stage: 1e-4"),
       number("gtol", "(0, inf)", "The excess of the gradient that a stage may end with: 0.2"),
-      {"M", Type::array, "",
+      {"M", Parameter::Type::array, "",
        "Weights the residual: m positive numbers, or a positive definite m by m matrix"},
       number("sigma1", "[0, inf)",
              "The noise on x. With sigma2, it chooses M and lam, in place of a fit"),
@@ -119,10 +109,10 @@ Parameters first_order_parameters() {
 
 Parameters dantzig_parameters() {
   return {
-      {"scale_columns", Type::flag, "",
+      {"scale_columns", Parameter::Type::flag, "",
        "With delta: divide entry i of A^H (A x - b) by the norm of column i. It takes min(m, n) "
        "calls"},
-      {"D", Type::array, "", "The same with these positive numbers for the norms"},
+      {"D", Parameter::Type::array, "", "The same with these positive numbers for the norms"},
   };
 }
 
@@ -164,6 +154,14 @@ std::vector<Method<Real>> method_table() {
       {{"tfocs", "The smoothed conic dual, with continuation", every, true, true,
         joined(joined({variant}, conic_parameters()), dantzig_parameters()), true},
        make_tfocs<Real>},
+      {{"gpsr", "Gradient projection", lam, false, true, gpsr_parameters()}, make_gpsr<Real>},
+      {{"sparsa", "Shrinkage with Barzilai-Borwein steps", lam, false, true, sparsa_parameters()}, make_sparsa<Real>},
+      {{"fpc_as", "Shrinkage, and steps on the support", lam, false, true, fpc_as_parameters()}, make_fpc_as<Real>},
+      {{"bregman", "Bregman iteration around fpc_bb", ball, false, true, bregman_parameters()}, make_bregman<Real>},
+      {{"csalsa", "Alternating directions on the primal", ball, false, true, csalsa_parameters()}, make_csalsa<Real>},
+      {{"dadm", "Alternating directions on the dual", ball, false, true, dadm_parameters()}, make_dadm<Real>},
+      {{"l1_ls", "A truncated-Newton interior-point method", lam, false, false, l1_ls_parameters()}, make_l1_ls<Real>},
+      {{"recpf", "Alternating directions for TV from partial Fourier data", lam, true, false, recpf_parameters(), false, false}, make_recpf<Real>},
   };
 }
 
@@ -205,16 +203,33 @@ std::vector<MethodInfo> methods() {
   return infos;
 }
 
-std::string choose_method(const Options& options, const Fit& fit, PenaltyClass penalty) {
+template <class Real>
+PenaltyClass class_of(const Penalty<Real>& penalty) {
+  if (is_plain(penalty)) return PenaltyClass::plain;
+  return find_term(penalty, TermKind::squares) ? PenaltyClass::with_squares : PenaltyClass::norms;
+}
+
+template PenaltyClass class_of(const Penalty<float>&);
+template PenaltyClass class_of(const Penalty<double>&);
+
+std::vector<MethodInfo> able_methods(const Options& options, const Fit& fit, PenaltyClass penalty) {
   const bool bounded = !options.bounds.lower.empty() || !options.bounds.upper.empty();
   const bool plain = penalty == PenaltyClass::plain;
   const bool squares = penalty == PenaltyClass::with_squares;
   std::vector<MethodInfo> able = methods();
   std::erase_if(able, [&](const MethodInfo& method) {
-    const bool takes_penalty = plain || (squares ? method.takes_squares : method.takes_transforms);
+    const bool takes_penalty = plain ? method.takes_l1 : squares ? method.takes_squares : method.takes_transforms;
     return !is_listed(name_of(fit), method.fits) || !takes_penalty ||
            (bounded && !method.takes_bounds);
   });
+  return able;
+}
+
+std::string choose_method(const Options& options, const Fit& fit, PenaltyClass penalty) {
+  const bool bounded = !options.bounds.lower.empty() || !options.bounds.upper.empty();
+  const bool plain = penalty == PenaltyClass::plain;
+  const bool squares = penalty == PenaltyClass::with_squares;
+  const std::vector<MethodInfo> able = able_methods(options, fit, penalty);
   // Where `auto` has a single method, the paper that is asked for is that of the next that can.
   const bool is_general = !plain || fit.kind == Fit::Kind::delta;
   if (options.method == "auto") return able[is_general && options.stop == "paper" ? 1 : 0].name;
@@ -224,7 +239,7 @@ std::string choose_method(const Options& options, const Fit& fit, PenaltyClass p
   require(is_listed(options.method, names), "method '{}' does not solve {}{}{}; these do: {}",
           options.method,
           fit.kind == Fit::Kind::exact ? "A x = b" : "the " + name_of(fit) + " form",
-          plain ? "" : with, bounded ? " under bounds" : "", names);
+          plain ? (options.method == "recpf" ? " without TV or a transform" : "") : with, bounded ? " under bounds" : "", names);
   return options.method;
 }
 

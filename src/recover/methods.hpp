@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ellone/recover/parameters.hpp"
+#include "ellone/recover/parameters.hpp"
 #include "recover/certificate.hpp"
 #include "solvers/driver.hpp"
 #include "solvers/named_methods.hpp"
@@ -12,6 +13,9 @@ enum class PenaltyClass { plain, norms, with_squares };
 
 // The method that is to run. If the one asked for cannot, this throws and names those that can.
 std::string choose_method(const Options& options, const Fit& fit, PenaltyClass penalty);
+std::vector<MethodInfo> able_methods(const Options& options, const Fit& fit, PenaltyClass penalty);
+template <class Real>
+PenaltyClass class_of(const Penalty<Real>& penalty);
 
 template <class Real>
 std::unique_ptr<Solver> make_solver(const std::string& method, const Setup<Real>& setup);

@@ -258,10 +258,7 @@ Result<Real> recover(const Operator<Real>& A, std::type_identity_t<Data<Real>> b
   require(!lam_from_noise || fit.kind == Fit::Kind::exact,
           "sigma1 and sigma2 choose lam, so {} cannot be given too", name_of(fit));
   if (lam_from_noise) fit = Lam{0};
-  const PenaltyClass general =
-      find_term(penalty, TermKind::squares) ? PenaltyClass::with_squares : PenaltyClass::norms;
-  const std::string method =
-      choose_method(options, fit, is_plain(penalty) ? PenaltyClass::plain : general);
+  const std::string method = choose_method(options, fit, class_of(penalty));
 
   const Weighting<Real> weighting(sensing, b, own, budget, workspace);
   if (lam_from_noise) fit = Lam{weighting.lam()};

@@ -4,6 +4,7 @@
 
 #include "core/buffer.hpp"
 #include "solvers/named_methods.hpp"
+#include "solvers/travel_balance.hpp"
 
 namespace ellone {
 namespace {
@@ -20,15 +21,14 @@ class Proximity final : public Solver {
         u_(problem_.n()),
         next_(problem_.n()),
         g_(problem_.n()),
-        u_mark_(problem_.n()),
         v_(problem_.m()),
         previous_v_(problem_.m()),
         work_(problem_.m()),
-        v_mark_(problem_.m()) {
+        balance_(problem_, setup.x, p_, tau_) {
     const auto& math = problem_.math;
     const auto& options = setup.options;
-    for (auto* point : {&u_, &u_mark_}) math.copy(*point, setup.x);
-    for (auto* dual : {&v_, &v_mark_}) math.zero(*dual);
+    math.copy(u_, setup.x);
+    math.zero(v_);
     math.copy(previous_v_, setup.r);  // v(-1) = v(0) - (A u(0) - b)
 
     const double norm = problem_.settled_norm();
@@ -61,7 +61,7 @@ class Proximity final : public Solver {
     math.scale(v_, size > problem_.radius() ? 1 - problem_.radius() / size : 0, v_);  // Lemma 2.2
     referee_.offer_point(u_, {.penalty = move.penalty, .residual = residual});
 
-    if (++since_update_ >= p_) scheduled_ ? follow_schedule() : balance();
+    scheduled_ ? follow_schedule() : balance();
     return settled ? Outcome::finished : Outcome::running;
   }
 
@@ -69,30 +69,17 @@ class Proximity final : public Solver {
   double ratio() const { return 0.999 / std::pow(problem_.spectrum.norm, 2); }
 
   void follow_schedule() {
-    since_update_ = 0;
-    if (updates_left_-- > 0) alpha_ *= tau_;
+    if (++steps_ % p_ == 0 && updates_left_-- > 0) alpha_ *= tau_;
   }
 
-  // The paper's T depends on the units of b. Without it, alpha goes up or down by tau when u and v
-  // have travelled very unequal ways. The wait keeps growing, so the changes die out.
+  // The paper's T depends on the units of b. Without it, alpha follows how far u and v travel.
   void balance() {
-    const auto& math = problem_.math;
-    const double u_travel = math.distance(u_, u_mark_) * problem_.spectrum.norm;
-    const double v_travel = math.distance(v_, v_mark_);
-    const bool drowning = math.norm(v_) < 100 * problem_.rounding / problem_.tol * problem_.b_norm;
-    double change = 1;
-    if (v_travel > 2 * u_travel && !drowning) change = tau_;
-    if (u_travel > 4 * v_travel) change = 1 / tau_;
-    if (change != 1) {
-      alpha_ *= change;
-      // This keeps the dual point, and the difference of the two, which stands for a residual.
-      math.combine(previous_v_, 1, previous_v_, 1 / change - 1, v_);
-      math.scale(v_, 1 / change, v_);
-    }
-    p_ += divide_up(p_, 16);
-    math.copy(u_mark_, u_);
-    math.copy(v_mark_, v_);
-    since_update_ = 0;
+    const double change = balance_.change(u_, v_);
+    if (change == 1) return;
+    alpha_ /= change;
+    // This keeps the dual point, and the difference of the two, which stands for a residual.
+    problem_.math.combine(previous_v_, 1, previous_v_, change - 1, v_);
+    problem_.math.scale(v_, change, v_);
   }
 
   const Problem<Real>& problem_;
@@ -103,9 +90,10 @@ class Proximity final : public Solver {
   double alpha_ = 1;
   double updates_left_ = 0;
   double tolerance_ = 0;
-  Index since_update_ = 0;
-  Buffer<Real> u_, next_, g_, u_mark_;
-  Buffer<Real> v_, previous_v_, work_, v_mark_;
+  Index steps_ = 0;
+  Buffer<Real> u_, next_, g_;
+  Buffer<Real> v_, previous_v_, work_;
+  TravelBalance<Real> balance_;
 };
 
 }  // namespace

@@ -55,10 +55,10 @@ TEST(Allocation, StepsAllocateNothing) {
 
 TEST(Allocation, ThePapersMethodsAllocateOnlyAsTheyStart) {
   const auto problem = problems::standard<double>(4096, 60, 1);
-  for (const char* method : {"nesta", "parnes", "spgl1", "proximity", "tfocs"}) {
+  for (const char* method : {"nesta", "parnes", "spgl1", "proximity", "tfocs", "csalsa", "dadm"}) {
     EXPECT_EQ(allocating_iterations(problem.A, problem.b, Noise{0.1}, method), 1) << method;
   }
-  for (const char* method : {"nesta", "fpc", "fpc_bb", "fista"}) {
+  for (const char* method : {"nesta", "fpc", "fpc_bb", "fista", "gpsr", "sparsa"}) {
     EXPECT_EQ(allocating_iterations(problem.A, problem.b, Lam{0.07}, method), 1) << method;
   }
 }

@@ -22,7 +22,15 @@ FITS_OF = {
     "fpc_bb": ["lam"],
     "fista": ["lam"],
     "tfocs": ["exact", "eps", "lam", "tau"],
+    "gpsr": ["lam"],
+    "sparsa": ["lam"],
+    "fpc_as": ["lam"],
+    "bregman": ["exact", "eps"],
+    "csalsa": ["exact", "eps"],
+    "dadm": ["exact", "eps"],
+    "l1_ls": ["lam"],
 }
+WITHOUT_BOUNDS = ("nesta", "l1_ls")
 
 
 def matrix_of(A):

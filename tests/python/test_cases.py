@@ -11,7 +11,7 @@ import proofs
 import pytest
 import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
-from samples import FITS_OF, normal, optimum, small_problem, standard_problem
+from samples import FITS_OF, WITHOUT_BOUNDS, normal, optimum, small_problem, standard_problem
 from scipy.sparse.linalg import LinearOperator
 
 import ellone as el
@@ -31,7 +31,7 @@ def recover(method):
     def solve(A, b, **arguments):
         forms = {"eps": "eps", "noise": "eps", "lam": "lam", "lam_ratio": "lam", "tau": "tau"}
         fit = next((forms[name] for name in arguments if name in forms), "exact")
-        if fit not in FITS_OF[method] or (method == "nesta" and "bounds" in arguments):
+        if fit not in FITS_OF[method] or (method in WITHOUT_BOUNDS and "bounds" in arguments):
             pytest.skip("not a problem of this method")
         return el.recover(A, b, method=method, **arguments)
 
@@ -174,7 +174,9 @@ def unaligned(array):
         np.ndarray.tolist,
     ],
 )
-def test_any_kind_of_array(disguise, recover, some_fit):
+def test_any_kind_of_array(disguise, recover, some_fit, method):
+    if method == "bregman":  # its path depends on the order of sums, so only its limit is the same
+        some_fit["tol"] = 1e-11
     rng = np.random.default_rng(0)
     A, b = (rng.integers(0, 2, shape).astype(float) for shape in ((10, 20), 10))
     given = disguise(A), disguise(b)

@@ -6,7 +6,7 @@ import pytest
 import scipy.linalg
 import scipy.stats
 from numpy.testing import assert_allclose
-from samples import FITS_OF, Counting, normal, optimum, small_problem
+from samples import FITS_OF, WITHOUT_BOUNDS, Counting, normal, optimum, small_problem
 
 import ellone as el
 from ellone import _core
@@ -54,7 +54,7 @@ def test_weights_real_x_and_warm_starts(method, fit):
     proofs.check(warm, M, b, weights=weights, **arguments)
 
 
-@pytest.mark.parametrize(("method", "fit"), [pair for pair in PAIRS if pair[0] != "nesta"])
+@pytest.mark.parametrize(("method", "fit"), [pair for pair in PAIRS if pair[0] not in WITHOUT_BOUNDS])
 @pytest.mark.parametrize("bounds", [(0, None), (-2, 3)])
 def test_bounds(method, fit, bounds):
     A, M, b, arguments = small_problem("dct", fit, bounds=bounds)
@@ -113,6 +113,11 @@ def test_nesta_takes_the_papers_calls_at_two_an_iteration(criterion_1):
         ("fista", (69, 1020)),
         ("fpc", (474, 478)),
         ("fpc_bb", (164, 206)),
+        ("gpsr", (305, 497)),
+        ("sparsa", (345, 542)),
+        ("fpc_as", (156, 218)),
+        ("bregman", (211, 364)),
+        ("csalsa", (242, 702)),
     ],
 )
 def test_calls_to_criterion_1(criterion_1, method, published):

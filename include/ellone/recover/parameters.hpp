@@ -33,6 +33,8 @@ struct MethodInfo {
   std::vector<Parameter> parameters;
   /// Whether it takes squared_l2.
   bool takes_squares = false;
+  /// Whether it takes a weighted l1 norm alone.
+  bool takes_l1 = true;
 };
 
 std::vector<Parameter> fit_parameters();
