@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(ellone VERSION 0.1.0 LANGUAGES CXX)
 
 option(ELLONE_BUILD_CLI "Build the ellone command" ${PROJECT_IS_TOP_LEVEL})
+option(ELLONE_MPI "Let the command run under mpirun, if MPI is found" ON)
 option(ELLONE_BUILD_PYTHON "Build the Python extension; pip turns this on" OFF)
 option(ELLONE_BUILD_TESTS "Build the C++ tests and examples" OFF)
 option(ELLONE_BUILD_BENCHMARKS "Build the C++ benchmarks" OFF)

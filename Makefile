@@ -3,12 +3,14 @@
 
 PYTHON ?= python3
 JOBS ?= $(shell nproc)
+FUZZ_SECONDS ?= 180
+WITH_TESTS := OFF
 BIN := .venv/bin
 CMAKE := cmake -S . -G Ninja --log-level=WARNING
 CPP_FILES = $(shell find include src cli python tests benchmarks examples -name '*.cpp' -o -name '*.hpp')
 export CMAKE_BUILD_PARALLEL_LEVEL ?= $(JOBS)
 
-.PHONY: cli demo python test sanitize lint format benchmarks clean
+.PHONY: cli demo python test sanitize lint format fuzz wheel benchmarks clean
 
 cli:
 	@scripts/install-packages library cli
@@ -16,7 +18,7 @@ cli:
 	cmake --build build/release --target ellone_cli
 
 demo: cli
-	build/release/ellone demo
+	build/release/ellone demo --report build/demo.html
 
 .venv/ready: pyproject.toml
 	@scripts/install-packages library cli python
@@ -28,14 +30,15 @@ demo: cli
 
 python: .venv/ready
 	@echo "Installing into .venv: ellone"
-	$(BIN)/pip install --quiet --no-build-isolation --config-settings build-dir=build/python .
+	$(BIN)/pip install --quiet --no-build-isolation -C build-dir=build/python \
+	  -C cmake.define.ELLONE_BUILD_TESTS=$(WITH_TESTS) .
 
-test: python
-	@scripts/install-packages test
-	$(CMAKE) -B build/release -DELLONE_BUILD_TESTS=ON
-	cmake --build build/release
-	ctest --test-dir build/release --output-on-failure -j $(JOBS)
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest -q
+# One build serves the package, the command and the C++ tests.
+test:
+	@scripts/install-packages test mpi browser
+	$(MAKE) python WITH_TESTS=ON
+	ctest --test-dir build/python --output-on-failure -j $(JOBS)
+	PATH="$(CURDIR)/$(BIN):$$PATH" OMP_WAIT_POLICY=passive $(BIN)/pytest -q -n $(JOBS)
 
 sanitize:
 	@scripts/install-packages library test
@@ -45,7 +48,7 @@ sanitize:
 	ctest --test-dir build/sanitize --output-on-failure -j $(JOBS)
 
 lint: .venv/ready
-	@scripts/install-packages test benchmarks lint
+	@scripts/install-packages test mpi benchmarks lint
 	$(BIN)/pip install --quiet --group lint
 	clang-format --dry-run --Werror $(CPP_FILES)
 	$(BIN)/ruff check .
@@ -54,9 +57,9 @@ lint: .venv/ready
 	$(CMAKE) -B build/lint -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
 	  -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON \
 	  -DELLONE_BUILD_TESTS=ON -DELLONE_BUILD_BENCHMARKS=ON -DELLONE_BUILD_PYTHON=ON \
-	  -DPython_EXECUTABLE="$(CURDIR)/$(BIN)/python"
-	sed -n 's/^ *"file": "\(.*\)".*/\1/p' build/lint/compile_commands.json | grep -v /nanobind/ | \
-	  xargs -d '\n' -n 1 -P $(JOBS) \
+	  -DELLONE_BUILD_FUZZERS=ON -DPython_EXECUTABLE="$(CURDIR)/$(BIN)/python"
+	sed -n 's/^ *"file": "\(.*\)".*/\1/p' build/lint/compile_commands.json | \
+	  grep -v -e /nanobind/ -e /ellone_fuzzer.dir/ | xargs -d '\n' -n 1 -P $(JOBS) \
 	  clang-tidy -p build/lint --quiet --extra-arg=-fno-caret-diagnostics
 
 format: .venv/ready
@@ -65,8 +68,23 @@ format: .venv/ready
 	clang-format -i $(CPP_FILES)
 	$(BIN)/ruff format .
 
-benchmarks: python
-	@scripts/install-packages benchmarks
+fuzz: .venv/ready
+	@scripts/install-packages fuzz
+	$(CMAKE) -B build/fuzz -DCMAKE_CXX_COMPILER=clang++ -DELLONE_BUILD_FUZZERS=ON
+	cmake --build build/fuzz --target ellone_fuzzer
+	$(BIN)/python tests/fuzz/run.py build/fuzz/tests/fuzz/ellone_fuzzer $(FUZZ_SECONDS)
+
+# It carries its libraries. MPI must be the machine's own, so its command is built without.
+wheel: .venv/ready
+	$(BIN)/pip install --quiet --group wheel
+	rm -rf build/unrepaired
+	$(BIN)/pip wheel --quiet --no-deps --no-build-isolation -C build-dir=build/wheel \
+	  -C cmake.define.ELLONE_MPI=OFF -w build/unrepaired .
+	PATH="$(CURDIR)/$(BIN):$$PATH" auditwheel repair -w dist build/unrepaired/*.whl
+
+benchmarks:
+	@scripts/install-packages mpi benchmarks
+	$(MAKE) python
 	$(BIN)/pip install --quiet --group benchmarks
 	$(CMAKE) -B build/release -DELLONE_BUILD_BENCHMARKS=ON
 	cmake --build build/release --target ellone_benchmarks
@@ -77,6 +95,14 @@ benchmarks: python
 	$(BIN)/python benchmarks/images.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/scaling.py
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python benchmarks/files.py
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python benchmarks/ranks.py
+	$(BIN)/python benchmarks/lasso_memory.py
+	$(PYTHON) -m venv build/peers
+	build/peers/bin/pip install --quiet --upgrade 'pip>=25.1'
+	build/peers/bin/pip install --quiet --group lasso-peers .
+	build/peers/bin/python benchmarks/lasso.py
+	build/peers/bin/python benchmarks/pursuit.py
 
 clean:
-	rm -rf build .venv
+	rm -rf build dist .venv

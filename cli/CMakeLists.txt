@@ -17,6 +17,14 @@ set_target_properties(ellone_cli PROPERTIES
 target_include_directories(ellone_cli PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(ellone_cli PRIVATE ellone CLI11::CLI11 nlohmann_json::nlohmann_json fmt::fmt
   PNG::PNG ellone::tiffxx ellone::tiff ellone::zip ellone::matio ellone::hdf5 ellone::z)
+if(ELLONE_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI QUIET COMPONENTS CXX)
+endif()
+if(ELLONE_MPI AND MPI_CXX_FOUND)
+  target_link_libraries(ellone_cli PRIVATE MPI::MPI_CXX)
+  target_compile_definitions(ellone_cli PRIVATE ELLONE_WITH_MPI)
+endif()
 # Little here is worth the time that optimising takes, and the flag parser and the JSON writer least.
 target_compile_options(ellone_cli PRIVATE $<$<CONFIG:Release>:-Og>)
 ellone_warnings(ellone_cli)

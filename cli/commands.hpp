@@ -34,6 +34,8 @@ struct Request {
 
 struct OperatorRequest {
   std::string matrix;
+  std::string shard;  // "rows" or "columns", or empty
+  bool is_mapped = false;
   std::string transform;
   std::vector<Index> size;
   std::string rows;
@@ -64,6 +66,8 @@ struct SolveRequest : ProblemRequest {
   std::optional<Index> reweight;
   std::optional<double> epsilon;
   std::optional<double> debias;
+  std::string checkpoint;
+  double checkpoint_seconds = 60;
   std::string output;
   std::string dual;
 };

@@ -100,19 +100,28 @@ int trace_path(const PathRequest& request, const Stated<Real>& problem) {
   plan.intercept = request.intercept;
   plan.sample_weight = problem.sample_weight;
   plan.duals = !request.dual.empty();
-  if (!request.fold_labels.empty())
-    plan.fold_labels =
-        read_labels(request.fold_labels, {problem.A.range().shape[0]}, request.files);
   std::optional<ArrayOutput> x_file, dual_file, curve_file;
-  if (!request.output.empty())
-    x_file.emplace(request.output, Array{with_points(2, problem.x_shape)});
-  if (plan.duals) dual_file.emplace(request.dual, Array{with_points(2, problem.A.range().shape)});
-  if (!request.curve.empty()) curve_file.emplace(request.curve, Array{{2, 2}});
-  Page page(request.report, "ellone path");
-  stop_if_interrupted(problem.options);
+  std::optional<Page> page;
+  on_every_rank([&] {
+    if (!request.fold_labels.empty())
+      plan.fold_labels =
+          read_labels(request.fold_labels, {problem.A.range().shape[0]}, request.files);
+    if (!is_leader()) return;
+    if (!request.output.empty())
+      x_file.emplace(request.output, Array{with_points(2, problem.x_shape)});
+    if (plan.duals) dual_file.emplace(request.dual, Array{with_points(2, problem.A.range().shape)});
+    if (!request.curve.empty()) curve_file.emplace(request.curve, Array{{2, 2}});
+    if (!request.report.empty()) page.emplace(request.report, "ellone path");
+  });
+  if (team() == nullptr) stop_if_interrupted(problem.options);
 
-  const Path<Real> found =
-      ellone::path(problem.A, problem.data(), problem.penalty, plan, problem.options);
+  Path<Real> found;
+  in_step(problem.is_sharded, problem.options, [&](const Options& options) {
+    found = team() != nullptr && !problem.is_sharded
+                ? ellone::path(*team(), problem.A, problem.data(), problem.penalty, plan, options)
+                : ellone::path(problem.A, problem.data(), problem.penalty, plan, options);
+  });
+  if (!is_leader()) return proved;
   const Index count = std::ssize(found.points);
   PathFindings findings = {found.status, found.calls, found.seconds, found.validation};
   if (count == 0) return summarise(findings, request.json);
@@ -137,9 +146,9 @@ int trace_path(const PathRequest& request, const Stated<Real>& problem) {
   if (page) {
     Facts facts = problem.facts;
     facts.insert(facts.begin(), {"minimise", "½‖Ax − b‖² + lam·R(x)"});
-    page.add_facts("Problem", facts);
+    page->add_facts("Problem", facts);
     const auto is_proved = [](const PathPoint& at) { return at.status == Status::optimal; };
-    page.add_facts(
+    page->add_facts(
         "Certificate",
         {{"status", std::string(to_string(found.status))},
          {"points proved",
@@ -148,21 +157,21 @@ int trace_path(const PathRequest& request, const Stated<Real>& problem) {
                                      std::ranges::max(found.points, {}, &PathPoint::gap).gap,
                                      problem.options.tol)},
          {"work", fmt::format("{} calls in {:.3g} s", found.calls, found.seconds)}});
-    page.add_figure("Path of the largest entries", traces_chart(all, found.points, labelling),
-                    true);
-    page.add_pareto_curve(found.points);
+    page->add_figure("Path of the largest entries", traces_chart(all, found.points, labelling),
+                     true);
+    page->add_pareto_curve(found.points);
     if (found.validation)
-      page.add_figure("Cross-validation", validation_chart(*found.validation, found.points));
-    page.add_figure("Gap of each point", gaps_chart(found.points, problem.options.tol));
-    page.add_solution(fmt::format("Solution at lam = {:.4g}", found.points[chosen].lam),
-                      labelling.named(point(chosen)), request.A.size.size() > 1);
+      page->add_figure("Cross-validation", validation_chart(*found.validation, found.points));
+    page->add_figure("Gap of each point", gaps_chart(found.points, problem.options.tol));
+    page->add_solution(fmt::format("Solution at lam = {:.4g}", found.points[chosen].lam),
+                       labelling.named(point(chosen)), request.A.size.size() > 1);
   }
   if (x_file) x_file->write(std::move(all));
   if (dual_file)
     dual_file->write(array_of<Real>(
         {with_points(count, found.dual_space.shape), found.dual_space.field}, found.duals));
   if (curve_file) curve_file->write(*findings.curve);
-  if (page) page.write();
+  if (page) page->write();
   return summarise(findings, request.json);
 }
 
@@ -172,8 +181,9 @@ int path(const PathRequest& request) {
   auto inputs = inputs_of(request);
   inputs.insert(inputs.end(), {request.fold_labels, request.warm_start});
   check_apart({request.output, request.dual, request.curve, request.report}, inputs);
-  return std::visit([&](const auto& problem) { return trace_path(request, problem); },
-                    read_problem(request));
+  const bool has_folds = request.plan.folds > 0 || !request.fold_labels.empty();
+  return with_problem(request, has_folds,
+                      [&](const auto& problem) { return trace_path(request, problem); });
 }
 
 }  // namespace ellone::cli

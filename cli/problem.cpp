@@ -6,6 +6,7 @@
 
 #include "ellone/operators/regression.hpp"
 #include "ellone/paths/many.hpp"
+#include "ranks.hpp"
 #include "read_operator.hpp"
 #include "regression_table.hpp"
 
@@ -149,7 +150,22 @@ Stated<Real> state(const ProblemRequest& request, std::optional<Array> matrix, c
           .options = std::move(options),
           .sample_weight = std::move(sample_weight),
           .labelling = std::move(labelling),
-          .facts = std::move(facts)};
+          .facts = std::move(facts),
+          .is_sharded = !request.A.shard.empty()};
+}
+
+void choose_shards(ProblemRequest& request, bool is_spread) {
+  OperatorRequest& A = request.A;
+  const bool has_own_files = A.matrix.find(rank_placeholder) != std::string::npos;
+  const bool can_shard = has_own_files || (is_npy(A.matrix) && !request.standardize);
+  if ((has_own_files || !A.shard.empty()) &&
+      (team() == nullptr || !can_shard || request.standardize))
+    throw InputError(
+        "shards need mpirun, and a .npy --matrix or a file for each {rank}; and no --standardize");
+  if (A.is_mapped && !can_shard)
+    throw InputError("--mmap needs a .npy --matrix, and no --standardize");
+  if (team() != nullptr && A.shard.empty() && (has_own_files || (can_shard && !is_spread)))
+    A.shard = "columns";
 }
 
 }  // namespace
@@ -173,12 +189,13 @@ Array Labelling::named(Array x, const std::vector<double>& intercept) const {
   return x;
 }
 
-std::variant<Stated<float>, Stated<double>> read_problem(const ProblemRequest& request) {
+AnyProblem read_problem(ProblemRequest request, bool is_spread) {
   std::optional<Array> matrix;
   Array data;
   std::string b_name = request.data;
   bool is_single = true;
   if (!request.table.empty()) {
+    choose_shards(request, true);
     auto table = read_regression(request);
     matrix = std::move(table.matrix);
     data = std::move(table.target);
@@ -188,10 +205,13 @@ std::variant<Stated<float>, Stated<double>> read_problem(const ProblemRequest& r
       throw InputError("give a table, or --data with --matrix or --transform");
     data = read_array(request.data, request.files);
     const std::string& name = request.A.matrix;
-    // A .npy file goes straight into the precision of the solve.
-    if (!name.empty() && (request.standardize || !is_npy(name)))
+    choose_shards(request, is_spread || (without_ones(data.shape).rank() > 1 && !request.joint));
+    // A .npy file goes straight into the precision of the solve. A mapped one keeps its own.
+    const bool is_one_file = !name.empty() && name.find(rank_placeholder) == std::string::npos;
+    if (is_one_file && (request.standardize || !is_npy(name)))
       matrix = read_stored(name, request.files);
-    is_single = name.empty() || matrix || NpyFile(name).is_single_precision();
+    is_single = !is_one_file || matrix || NpyFile(name).is_single_precision();
+    if (is_one_file && request.A.is_mapped) data.is_single = is_single;
   }
   if (is_single && data.is_single && (!matrix || matrix->is_single))
     return state<float>(request, std::move(matrix), data, b_name);

@@ -6,6 +6,7 @@
 #include "commands.hpp"
 #include "ellone/functions/penalty.hpp"
 #include "pages/page.hpp"
+#include "ranks.hpp"
 
 namespace ellone::cli {
 
@@ -35,12 +36,23 @@ struct Stated {
   Values sample_weight;
   Labelling labelling;
   Facts facts;
+  bool is_sharded = false;
 
   Data<Real> data() const { return {b, b_field}; }
 };
 
-// In single precision if the data and the matrix both are.
-std::variant<Stated<float>, Stated<double>> read_problem(const ProblemRequest& request);
+// In single precision if the data and the matrix both are. Under mpirun a matrix is sharded if it
+// can be, unless there are independent problems to spread: several columns of data, or folds.
+using AnyProblem = std::variant<Stated<float>, Stated<double>>;
+AnyProblem read_problem(ProblemRequest request, bool is_spread = false);
+
+// The same on every rank, with one message if any fails. It returns visit(problem).
+template <class Visit>
+int with_problem(const ProblemRequest& request, bool is_spread, const Visit& visit) {
+  std::optional<AnyProblem> problem;
+  on_every_rank([&] { problem = read_problem(request, is_spread); });
+  return std::visit(visit, *problem);
+}
 
 // The files that it reads, but for the warm start.
 std::vector<std::string> inputs_of(const ProblemRequest& request);

@@ -12,6 +12,7 @@
 #include "ellone/operators/basic.hpp"
 #include "ellone/operators/matrix_view.hpp"
 #include "ellone/operators/transforms.hpp"
+#include "ranks.hpp"
 
 namespace ellone::cli {
 namespace {
@@ -35,6 +36,12 @@ Operator<Real> npy_matrix(const OperatorRequest& request, const ReadRules& rules
   const NpyFile file(request.matrix);
   const Space& space = file.space();
   require_matrix(request.matrix, space.shape);
+  if (request.is_mapped) {
+    const auto entries = file.map<Real>();
+    return dense_view<Real>(space.shape[0], space.shape[1],
+                            file.is_column_major() ? Order::column_major : Order::row_major,
+                            {{entries.get(), space.real_size()}, space.field}, entries);
+  }
   check_size(request.matrix, 1.0 * sizeof(Real) * space.real_size(), rules.table.max_bytes);
   return owning(space, file.is_column_major(), file.read_as_stored<Real>());
 }
@@ -75,6 +82,41 @@ Operator<Real> matrix_operator(Array matrix, const std::string& name) {
     return owning(matrix.space(), matrix.is_column_major,
                   std::vector<Real>(reals.begin(), reals.end()));
   }
+}
+
+// This rank's even share of a .npy file; or else its own file, whose name has its rank for {rank}.
+template <class Real>
+std::optional<Operator<Real>> own_shard(OperatorRequest request, const ReadRules& rules) {
+  std::string& name = request.matrix;
+  if (const auto at = name.find(rank_placeholder); at != std::string::npos) {
+    name.replace(at, rank_placeholder.size(), std::to_string(team()->rank()));
+    return is_npy(name) ? npy_matrix<Real>(request, rules)
+                        : matrix_operator<Real>(read_stored(name, rules), name);
+  }
+  if (request.is_mapped)
+    throw InputError("under mpirun, --mmap needs a file for each rank, named with {rank}");
+  const NpyFile file(name);
+  require_matrix(name, file.space().shape);
+  const Index axis = request.shard == "rows" ? 0 : 1;
+  const auto [first, count] = team()->share(file.space().shape[axis]);
+  if (count == 0) return {};
+  auto lengths = file.space().shape.lengths();
+  lengths[axis] = count;
+  const Space space = {lengths, file.space().field};
+  check_size(name, 1.0 * sizeof(Real) * space.real_size(), rules.table.max_bytes);
+  try {
+    return owning(space, file.is_column_major(), file.read_part<Real>(axis, first, count));
+  } catch (const InputError& error) {
+    throw InputError(
+        fmt::format("among the {} of {} from {} on, {}", request.shard, name, first, error.what()));
+  }
+}
+
+template <class Real>
+Operator<Real> file_matrix(const OperatorRequest& request, const ReadRules& rules) {
+  if (request.shard.empty()) return npy_matrix<Real>(request, rules);
+  return sharded(*team(), own_shard<Real>(request, rules),
+                 request.shard == "rows" ? Split::rows : Split::columns);
 }
 
 template <class Real>
@@ -191,7 +233,7 @@ Operator<Real> read_operator(const OperatorRequest& request, const ReadRules& ru
                              std::optional<Array> matrix) {
   const bool is_explicit = matrix || !request.matrix.empty();
   auto A = matrix        ? matrix_operator<Real>(std::move(*matrix), request.matrix)
-           : is_explicit ? npy_matrix<Real>(request, rules)
+           : is_explicit ? file_matrix<Real>(request, rules)
                          : make_transform<Real>(request);
   if (is_explicit && !request.size.empty()) {
     check_shape("--size", request.size, A.domain().shape);

@@ -5,6 +5,8 @@
 
 namespace ellone::cli {
 
+inline constexpr std::string_view rank_placeholder = "{rank}";
+
 // `matrix` is that of the request, if it has been read already.
 template <class Real>
 Operator<Real> read_operator(const OperatorRequest& request, const ReadRules& rules = {},

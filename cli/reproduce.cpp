@@ -18,9 +18,12 @@ if not importlib.util.find_spec("ellone"):
     sys.exit(2)
 runpy.run_module("ellone.reproduce", run_name="__main__"))"};
   words.insert(words.end(), arguments.begin(), arguments.end());
-  for (const auto& python : {folder / "python3", folder / "../../../../bin/python3", std::filesystem::path("python3")}) {
+  for (const auto& python :
+       {folder / "python3", folder / "../../../../bin/python3", std::filesystem::path("python3")}) {
     words[0] = python.lexically_normal();
-    if (python.is_absolute() && !std::filesystem::exists(python.parent_path() / "../pyvenv.cfg", unknown)) continue;
+    if (python.is_absolute() &&
+        !std::filesystem::exists(python.parent_path() / "../pyvenv.cfg", unknown))
+      continue;
     std::vector<char*> pointers(words.size() + 1);
     for (std::size_t k = 0; k < words.size(); ++k) pointers[k] = words[k].data();
     execvp(pointers[0], pointers.data());

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "checkpoints.hpp"
 #include "ellone/operators/algebra.hpp"
 #include "ellone/paths/many.hpp"
 #include "ellone/paths/regression.hpp"
@@ -37,32 +38,51 @@ Result<Real> stacked(const std::vector<Result<Real>>& results) {
 template <class Real>
 class SolveRun {
  public:
-  // The outputs are opened first, so that a path that cannot be written costs no solve.
   SolveRun(const SolveRequest& request, const Stated<Real>& problem)
-      : request_(request),
-        problem_(problem),
-        page_(request.report, "ellone solve"),
-        A_(problem.A),
-        b_(problem.data()) {
-    if (!request.output.empty()) x_file_.emplace(request.output, Array{problem.x_shape});
-    const bool is_dantzig = request.fit.kind == Fit::Kind::delta;
-    if (!request.dual.empty())
-      dual_file_.emplace(request.dual, Array{is_dantzig ? problem.x_shape : A_.range().shape});
-    const bool is_weighted = request.intercept || !problem.sample_weight.empty();
-    if (problem.columns > 0 && (is_weighted || request.reweight || request.debias))
+      : request_(request), problem_(problem), A_(problem.A), b_(problem.data()) {
+    if (problem.columns > 0 &&
+        (is_weighted() || request.reweight || request.debias || !request.checkpoint.empty())) {
       throw InputError(
-          "with several columns of data, --intercept and --sample-weight need --joint, and "
+          "with several columns of data, --intercept, --sample-weight and --checkpoint need "
+          "--joint, and "
           "--reweight and --debias cannot be used");
-    if (!is_weighted) return;
-    weighted_ = regression(A_, b_, problem.sample_weight, request.intercept);
-    A_ = weighted_->A;
-    b_ = {weighted_->b, A_.range().field};
+    }
+    on_every_rank([&] { is_leader() ? open_outputs() : void(); });
   }
 
   int run() {
-    stop_if_interrupted(problem_.options);
-    Result<Real> result = recovered();
+    Options options = problem_.options;
+    if (!request_.checkpoint.empty()) attach_checkpoint(request_, problem_.x_shape, options);
+    if (team() == nullptr) stop_if_interrupted(options);
+    if (!is_leader() && !problem_.is_sharded && problem_.columns == 0) return proved;
+    Result<Real> result;
     Findings findings = {.fit = request_.fit};
+    in_step(problem_.is_sharded, options,
+            [&](const Options& own) { result = find(own, findings); });
+    return is_leader() ? deliver(result, findings) : proved;
+  }
+
+ private:
+  bool is_weighted() const { return request_.intercept || !problem_.sample_weight.empty(); }
+
+  // Before the solve, so that a path that cannot be written costs none.
+  void open_outputs() {
+    page_.emplace(request_.report, "ellone solve");
+    if (!request_.output.empty()) x_file_.emplace(request_.output, Array{problem_.x_shape});
+    const bool is_dantzig = request_.fit.kind == Fit::Kind::delta;
+    if (!request_.dual.empty())
+      dual_file_.emplace(request_.dual, Array{is_dantzig ? problem_.x_shape : A_.range().shape});
+  }
+
+  // All that applies A.
+  Result<Real> find(const Options& options, Findings& findings) {
+    if (is_weighted()) {
+      const Regression<Real>& weighted =
+          weighted_.emplace(regression(A_, b_, problem_.sample_weight, request_.intercept));
+      A_ = weighted.A;
+      b_ = {weighted.b, A_.range().field};
+    }
+    Result<Real> result = recovered(options);
     const auto warning =
         problem_.columns > 0 ? std::nullopt : support_warning(result, b_, problem_.penalty);
     if (warning) findings.warnings.push_back(*warning);
@@ -70,6 +90,10 @@ class SolveRun {
     if (request_.intercept)
       findings.intercept = intercept_of(problem_.A, problem_.data(), problem_.sample_weight,
                                         {result.x, result.x_space.field});
+    return result;
+  }
+
+  int deliver(const Result<Real>& result, Findings& findings) {
     const Labelling& labelling = problem_.labelling;
     const Array x = labelling.restored(array_of<Real>(result.x_space, result.x));
     if (!labelling.names.empty()) findings.coefficients = labelling.named(x);
@@ -78,14 +102,18 @@ class SolveRun {
     const bool is_void = result.iterations == 0 && result.status != Status::optimal;
     if (x_file_ && !(is_void && is_same_file(request_.output, request_.warm_start)))
       x_file_->write(x_file_->is_table() ? labelling.named(x, findings.intercept) : x);
+    if (!request_.checkpoint.empty() && !is_void)
+      write_checkpoint(request_.checkpoint, result.x_space,
+                       std::vector<double>(result.x.begin(), result.x.end()));
     if (dual_file_) dual_file_->write(array_of<Real>(result.dual_space, result.dual));
-    if (page_) write_page(result, x, findings);
+    if (page_ && *page_) write_page(*page_, result, x, findings);
     return summarise(result, findings, request_.json);
   }
 
- private:
-  Result<Real> recovered() const {
-    const Options& options = problem_.options;
+  Result<Real> recovered(const Options& options) const {
+    if (problem_.columns > 0 && team() != nullptr && !problem_.is_sharded)
+      return stacked(
+          recover_each(*team(), A_, b_, problem_.columns, problem_.penalty, request_.fit, options));
     if (problem_.columns > 0)
       return stacked(
           recover_each(A_, b_, problem_.columns, problem_.penalty, request_.fit, options));
@@ -96,38 +124,39 @@ class SolveRun {
 
   void refit(Result<Real>& result) const {
     auto refit = debias(A_, b_, {result.x, result.x_space.field}, {.tol = request_.debias});
-    if (!refit.refitted)
+    if (!refit.refitted && is_leader())
       fmt::print(stderr, "ellone: not debiased: {} entries are above --debias\n", refit.support);
     result.x = std::move(refit.x);
   }
 
-  void write_page(const Result<Real>& result, const Array& x, const Findings& findings) {
+  void write_page(Page& page, const Result<Real>& result, const Array& x,
+                  const Findings& findings) {
     Facts facts = problem_.facts;
     if (findings.intercept.size() == 1)
       facts.emplace_back("intercept", fmt::format("{:.7g}", findings.intercept[0]));
-    page_.add_outcome(facts, result, request_.fit, problem_.options.tol, findings.warnings);
+    page.add_outcome(facts, result, request_.fit, problem_.options.tol, findings.warnings);
     const bool is_picture =
         request_.A.size.size() > 1 && problem_.x_shape.rank() == std::ssize(request_.A.size);
-    if (is_picture && request_.A.wavelet.empty()) {
+    if (is_picture && request_.A.wavelet.empty() && !problem_.is_sharded) {
       const auto back = result.dual_space.is_complex() ? on_complex(A_) : A_;
       if (b_.reals.size() == back.range().real_size()) {
         std::vector<Real> image(back.domain().real_size());
         back.adjoint(b_.reals, image);
-        page_.add_solution("The data, mapped back by Aᴴ", array_of<Real>(back.domain(), image),
-                           true);
+        page.add_solution("The data, mapped back by Aᴴ", array_of<Real>(back.domain(), image),
+                          true);
       }
     }
-    page_.add_solution("Solution", problem_.labelling.named(x), is_picture);
-    page_.add_convergence(result, problem_.options.tol);
-    if (problem_.columns == 0 && !request_.reweight)
-      add_pareto_curve(page_, A_, b_, problem_.penalty, result, request_.fit, problem_.options);
-    page_.write();
+    page.add_solution("Solution", problem_.labelling.named(x), is_picture);
+    page.add_convergence(result, problem_.options.tol);
+    if (problem_.columns == 0 && !request_.reweight && !problem_.is_sharded)
+      add_pareto_curve(page, A_, b_, problem_.penalty, result, request_.fit, problem_.options);
+    page.write();
   }
 
   const SolveRequest& request_;
   const Stated<Real>& problem_;
   std::optional<ArrayOutput> x_file_, dual_file_;
-  Page page_;
+  std::optional<Page> page_;
   std::optional<Regression<Real>> weighted_;
   Operator<Real> A_;
   Data<Real> b_;
@@ -136,10 +165,11 @@ class SolveRun {
 }  // namespace
 
 int solve(const SolveRequest& request) {
-  check_apart({request.output, request.dual, request.report}, inputs_of(request));
+  check_apart({request.output, request.dual, request.report, request.checkpoint},
+              inputs_of(request));
   if (request.debias && !(*request.debias >= 0)) throw InputError("--debias must not be negative");
-  return std::visit([&](const auto& problem) { return SolveRun(request, problem).run(); },
-                    read_problem(request));
+  return with_problem(request, false,
+                      [&](const auto& problem) { return SolveRun(request, problem).run(); });
 }
 
 }  // namespace ellone::cli

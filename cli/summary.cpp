@@ -157,16 +157,31 @@ int summarise(const Summary& result, const Findings& findings, bool json) {
 }
 
 int summarise(const Comparison& found, const std::string& criterion, bool json) {
-  Json fields = {{"criterion", criterion}, {"eps", found.eps}, {"lam", found.lam}, {"tau", found.tau}, {"outings", Json::array()}};
+  Json fields = {{"criterion", criterion},
+                 {"eps", found.eps},
+                 {"lam", found.lam},
+                 {"tau", found.tau},
+                 {"outings", Json::array()}};
   std::size_t widest = 6;
   for (const Outing& outing : found.outings) widest = std::max(widest, outing.label.size());
-  std::string table = fmt::format("{:{}}  {:9} {:>8} {:>9} {:>8} {:>9}\n", "method", widest, "fit", "calls", "seconds", "gap", "l1 error");
+  std::string table = fmt::format("{:{}}  {:9} {:>8} {:>9} {:>8} {:>9}\n", "method", widest, "fit",
+                                  "calls", "seconds", "gap", "l1 error");
   for (const Outing& o : found.outings) {
-    fields["outings"].push_back({{"label", o.label}, {"fit", o.fit}, {"reached", o.reached}, {"calls", o.calls}, {"seconds", o.seconds},
-                                 {"penalty", o.penalty}, {"residual_norm", o.residual_norm}, {"gap", o.gap},
-                                 {"l1_error", o.l1_error}, {"max_error", o.max_error}, {"l2_error", o.l2_error}, {"status", to_string(o.status)}});
+    fields["outings"].push_back({{"label", o.label},
+                                 {"fit", o.fit},
+                                 {"reached", o.reached},
+                                 {"calls", o.calls},
+                                 {"seconds", o.seconds},
+                                 {"penalty", o.penalty},
+                                 {"residual_norm", o.residual_norm},
+                                 {"gap", o.gap},
+                                 {"l1_error", o.l1_error},
+                                 {"max_error", o.max_error},
+                                 {"l2_error", o.l2_error},
+                                 {"status", to_string(o.status)}});
     table += fmt::format("{:{}}  {:9} {:>8} {:9.3f} {:8.1e} {:9.1e}\n", o.label, widest, o.fit,
-                         fmt::format("{}{}", o.reached ? "" : "> ", o.calls), o.seconds, o.gap, o.l1_error);
+                         fmt::format("{}{}", o.reached ? "" : "> ", o.calls), o.seconds, o.gap,
+                         o.l1_error);
   }
   fmt::print("{}", json ? fields.dump() + "\n" : table);
   return std::ranges::all_of(found.outings, &Outing::reached) ? proved : not_proved;

@@ -26,7 +26,8 @@ std::map<std::string, Setting> parse_settings(const std::vector<std::string>& pa
   std::map<std::string, Setting> settings;
   for (const std::string& pair : pairs) {
     const auto equals = pair.find('=');
-    if (equals == std::string::npos) throw InputError(fmt::format("--options takes NAME=VALUE, not '{}'", pair));
+    if (equals == std::string::npos)
+      throw InputError(fmt::format("--options takes NAME=VALUE, not '{}'", pair));
     settings[pair.substr(0, equals)] = parse_setting(pair.substr(equals + 1));
   }
   return settings;

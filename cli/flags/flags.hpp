@@ -4,6 +4,7 @@
 #include <CLI/CLI.hpp>
 
 #include "commands.hpp"
+#include "ranks.hpp"
 
 namespace ellone::cli {
 
@@ -37,6 +38,9 @@ template <class Kind>
 Kind& on_run(CLI::App& command, int (*run)(const Kind&), int& status) {
   const auto request = std::make_shared<Kind>();
   command.final_callback([request, run, &status] {
+    constexpr bool takes_ranks =
+        std::is_same_v<Kind, SolveRequest> || std::is_same_v<Kind, PathRequest>;
+    if (!takes_ranks && !is_leader()) return;
     if constexpr (std::is_base_of_v<Request, Kind>) attend(request->options);
     status = run(*request);
   });

@@ -50,17 +50,19 @@ int run(int argc, char** argv) {
   app.footer("Example:\n  ellone demo --report demo.html\nEach command has its own --help.");
   app.require_subcommand(0, 1);
   int status = bad_input;
-  for (const auto add :
-       {add_solve, add_path, add_image, add_complete, add_convert, add_compare, add_reproduce, add_generate, add_demo})
+  for (const auto add : {add_solve, add_path, add_image, add_complete, add_convert, add_compare,
+                         add_reproduce, add_generate, add_demo})
     add(app, status);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
+    if (!is_leader()) return 0;
     const std::string message = misspelling(app, {argv + 1, argv + argc});
     if (error.get_exit_code() != 0 && !message.empty())
       throw InputError(message + "; --help lists them");
     return app.exit(error) == 0 ? 0 : bad_input;
   }
+  if (!is_leader()) return 0;
   if (app.get_subcommands().empty()) fmt::print(stderr, "{}", app.help());
   if (std::fflush(stdout) != 0)
     throw InputError(fmt::format("cannot write the standard output: {}", std::strerror(errno)));
@@ -78,24 +80,32 @@ void attend(Options& options) {
     });
   }
   options.cancel = [] { return interrupted != 0; };
+  if (!is_leader()) options.verbose = false;
   const char* terminal = std::getenv("TERM");
   const bool is_dumb = terminal != nullptr && std::string_view(terminal) == "dumb";
-  if (isatty(STDERR_FILENO) != 0 && !is_dumb && !options.verbose) options.progress = draw_progress;
+  if (isatty(STDERR_FILENO) != 0 && is_leader() && !is_dumb && !options.verbose)
+    options.progress = draw_progress;
 }
 
 }  // namespace ellone::cli
 
 int main(int argc, char** argv) {
   std::signal(SIGXFSZ, SIG_IGN);  // so that a write past the limit on a file's size is an error
+  std::optional<ellone::cli::Ranks> ranks;
+  // Rank 0 speaks for all, in words and in its exit status.
+  const auto fail = [](const char* cause, int status) {
+    if (!ellone::cli::is_leader()) return 0;
+    std::fprintf(stderr, "ellone: %s\n", cause);
+    return status;
+  };
   try {
+    ranks.emplace();
     return ellone::cli::run(argc, argv);
   } catch (const ellone::cli::Interrupted&) {
-    std::fputs("ellone: interrupted before the solve began; nothing is written\n", stderr);
-    return ellone::cli::not_proved;
+    return fail("interrupted before the solve began; nothing is written", ellone::cli::not_proved);
   } catch (const std::bad_alloc&) {
-    std::fputs("ellone: the problem does not fit in memory\n", stderr);
+    return fail("the problem does not fit in memory", ellone::cli::bad_input);
   } catch (const std::exception& error) {
-    std::fprintf(stderr, "ellone: %s\n", error.what());
+    return fail(error.what(), ellone::cli::bad_input);
   }
-  return ellone::cli::bad_input;
 }

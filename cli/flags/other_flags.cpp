@@ -40,7 +40,8 @@ void add_convert(CLI::App& app, int& status) {
 }
 
 void add_reproduce(CLI::App& app, int& status) {
-  CLI::App* command = app.add_subcommand("reproduce", "Repeat a table or figure of the papers; without a name, list them");
+  CLI::App* command = app.add_subcommand(
+      "reproduce", "Repeat a table or figure of the papers; without a name, list them");
   command->set_help_flag();
   command->prefix_command();
   command->final_callback([command, &status] { status = reproduce(command->remaining()); });

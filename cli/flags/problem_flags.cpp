@@ -77,6 +77,17 @@ void add_problem(CLI::App* command, ProblemRequest& request) {
   command->add_flag("--joint", request.joint, "Give all columns of the data one support")
       ->group("Problem");
   add_regression(command, request);
+  command
+      ->add_flag("--mmap", A.is_mapped,
+                 "Leave a .npy matrix on the disk, and read it as it is needed")
+      ->needs(matrix)
+      ->group("Large problems");
+  command
+      ->add_option("--shard", A.shard,
+                   "Under mpirun: how the ranks split the matrix; by default by columns")
+      ->check(one_of({"rows", "columns"}))
+      ->needs(matrix)
+      ->group("Large problems");
   add_file_rules(*command, request.files);
   command
       ->add_flag_function(
@@ -110,6 +121,13 @@ void add_solve(CLI::App& app, int& status) {
       ->type_name("NUMBER")
       ->group("Problem")
       ->needs(reweight);
+  auto* checkpoint = add_file(command, "--checkpoint", request.checkpoint,
+                              "Save x there at intervals, and resume from it", "Large problems");
+  command->add_option("--checkpoint-seconds", request.checkpoint_seconds, "The interval")
+      ->check(CLI::NonNegativeNumber.description(""))
+      ->capture_default_str()
+      ->needs(checkpoint)
+      ->group("Large problems");
   add_fits(*command, request.fit);
   add_options(*command, request.options);
   add_file(command, "-o,--output", request.output, "Where to write x", "Output");
@@ -166,32 +184,53 @@ void add_path(CLI::App& app, int& status) {
 }
 
 void add_compare(CLI::App& app, int& status) {
-  CLI::App* command = app.add_subcommand("compare", "Run several methods on your problem, or on a generated one");
+  CLI::App* command =
+      app.add_subcommand("compare", "Run several methods on your problem, or on a generated one");
   CompareRequest& request = on_run(*command, compare, status);
-  command->footer("Examples:\n"
-                  "  ellone compare --decibels 60 --criterion 1 --report compare.html\n"
-                  "  ellone compare --matrix A.npy --data b.npy --eps 0.1 --methods auto spgl1 gpsr:variant=basic\n"
-                  "Exit status: 0 if all meet the criterion, 1 if not, 2 bad input.");
+  command->footer(
+      "Examples:\n"
+      "  ellone compare --decibels 60 --criterion 1 --report compare.html\n"
+      "  ellone compare --matrix A.npy --data b.npy --eps 0.1 --methods auto spgl1 "
+      "gpsr:variant=basic\n"
+      "Exit status: 0 if all meet the criterion, 1 if not, 2 bad input.");
   const auto choose = [&request](const std::vector<std::string>& given) {
     for (const std::string& label : given) {
       const auto colon = label.find(':');
       if (colon != std::string::npos) {
-        request.plan.contenders.push_back({label.substr(0, colon), parse_settings(CLI::detail::split(label.substr(colon + 1), ',')), label});
+        request.plan.contenders.push_back(
+            {label.substr(0, colon),
+             parse_settings(CLI::detail::split(label.substr(colon + 1), ',')), label});
         continue;
       }
-      for (const std::string& name : CLI::detail::split(label, ',')) request.plan.contenders.push_back({name});
+      for (const std::string& name : CLI::detail::split(label, ','))
+        request.plan.contenders.push_back({name});
     }
   };
-  command->add_option_function<std::vector<std::string>>("--methods", choose, "Each a NAME, or NAME:OPTION=VALUE,...; by default all that can")->type_name("METHOD");
-  command->add_option("--criterion", request.plan.criterion, "A proof of --tol, or NESTA's Criterion 1 or 2")->check(one_of({"gap", "1", "2"}))->capture_default_str();
-  add_file(command, "--truth", request.truth, "What errors are measured from; by default the solution", "Problem");
+  command
+      ->add_option_function<std::vector<std::string>>(
+          "--methods", choose, "Each a NAME, or NAME:OPTION=VALUE,...; by default all that can")
+      ->type_name("METHOD");
+  command
+      ->add_option("--criterion", request.plan.criterion,
+                   "A proof of --tol, or NESTA's Criterion 1 or 2")
+      ->check(one_of({"gap", "1", "2"}))
+      ->capture_default_str();
+  add_file(command, "--truth", request.truth,
+           "What errors are measured from; by default the solution", "Problem");
   add_problem(command, request);
-  command->add_option("--decibels", request.decibels, "Without --data: the dynamic range of a signal of --size, by default 32768")->capture_default_str()->group("Problem");
-  command->add_option("--seed", request.seed, "And its seed")->capture_default_str()->group("Problem");
+  command
+      ->add_option("--decibels", request.decibels,
+                   "Without --data: the dynamic range of a signal of --size, by default 32768")
+      ->capture_default_str()
+      ->group("Problem");
+  command->add_option("--seed", request.seed, "And its seed")
+      ->capture_default_str()
+      ->group("Problem");
   add_fits(*command, request.fit);
   request.options.max_calls = 20000;
   add_options(*command, request.options);
-  for (const char* flag : {"--method", "--options", "--intercept", "--sample-weight"}) command->get_option(flag)->group("");
+  for (const char* flag : {"--method", "--options", "--intercept", "--sample-weight", "--shard"})
+    command->get_option(flag)->group("");
   add_closing(*command, request);
 }
 

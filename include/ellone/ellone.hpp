@@ -1,4 +1,4 @@
-// The whole public interface.
+// The whole public interface, but for distributed/mpi.hpp.
 #pragma once
 
 #include "ellone/compare/compare.hpp"
@@ -6,8 +6,10 @@
 #include "ellone/completion/complete.hpp"
 #include "ellone/core/suggestion.hpp"
 #include "ellone/core/version.hpp"
+#include "ellone/distributed/team.hpp"
 #include "ellone/functions/library.hpp"
 #include "ellone/io/cfl.hpp"
+#include "ellone/io/checkpoint.hpp"
 #include "ellone/io/libsvm.hpp"
 #include "ellone/io/matrix_market.hpp"
 #include "ellone/io/npy.hpp"

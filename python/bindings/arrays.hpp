@@ -60,6 +60,9 @@ void bind_paths(nb::module_& module);
 template <class Real>
 void bind_compare(nb::module_& module);
 
+template <class Real>
+void bind_sharded(nb::module_& module);
+void bind_team(nb::module_& module);
 void bind_completion(nb::module_& module);
 void bind_problems(nb::module_& module);
 

@@ -15,6 +15,7 @@ void bind_precision(nb::module_& parent, const char* name) {
   bind_recover<Real>(module);
   bind_paths<Real>(module);
   bind_compare<Real>(module);
+  bind_sharded<Real>(module);
   nb::module_ functions = module.def_submodule("functions");
   bind_functions<Real>(functions);
   bind_templates<Real>(module);
@@ -49,6 +50,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   nb::set_leak_warnings(false);  // a user's operator may well refer to its own wrapper
   module.attr("version") = ellone::version();
   bind_parameters(module);
+  bind_team(module);
   bind_completion(module);
   nb::module_ problems = module.def_submodule("problems");
   bind_problems(problems);

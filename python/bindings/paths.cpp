@@ -15,9 +15,12 @@ nb::dict run_each(const Operator<Real>& A, const Flat<const Real>& B, bool compl
                   const Penalty<Real>& penalty, const std::string& fit_name, double fit_value,
                   const nb::dict& given, Index count) {
   std::vector<Result<Real>> results;
+  const Team* ranks = team_of(given, "spread");
   const auto interruption = run_solve(given, [&](const Options& options) {
-    results = recover_each(A, {view(B), field_of(complex)}, count, penalty,
-                           fit_of(fit_name, fit_value), options);
+    const Data<Real> data(view(B), field_of(complex));
+    const Fit fit = fit_of(fit_name, fit_value);
+    results = ranks != nullptr ? recover_each(*ranks, A, data, count, penalty, fit, options)
+                               : recover_each(A, data, count, penalty, fit, options);
   });
   nb::dict fields = summary_fields(together({results.begin(), results.end()}));
   nb::list columns;
@@ -45,8 +48,11 @@ nb::dict run_path(const Operator<Real>& A, const Flat<const Real>& b, bool compl
   const PathPlan plan = plan_of(given);
   Path<Real> result;
   nb::dict fields;
+  const Team* ranks = team_of(given, "spread");
   fields["interruption"] = run_solve(given, [&](const Options& options) {
-    result = path(A, {view(b), field_of(complex)}, penalty, plan, options);
+    const Data<Real> data(view(b), field_of(complex));
+    result = ranks != nullptr ? path(*ranks, A, data, penalty, plan, options)
+                              : path(A, data, penalty, plan, options);
   });
   nb::list points;
   for (const PathPoint& p : result.points) {

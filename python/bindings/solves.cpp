@@ -122,9 +122,10 @@ nb::object run_solve(const nb::dict& given, const std::function<void(const Optio
   Options options = options_of(given);
   SignalWatch watch;
   if (nb::cast<bool>(given["watch_signals"])) options.cancel = std::ref(watch);
+  const Team* team = team_of(given, "team");
   {
     const nb::gil_scoped_release unlocked;
-    solve(options);
+    team != nullptr ? team->solve(options, solve) : solve(options);
   }
   return watch.raised;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "arrays.hpp"
+#include "ellone/distributed/team.hpp"
 #include "ellone/recover/parameters.hpp"
 #include "ellone/recover/result.hpp"
 
@@ -15,6 +16,11 @@ nb::list rows_of(const std::vector<Record>& history);
 // An empty name stands for A x = b.
 inline Fit fit_of(const std::string& name, double value) {
   return name.empty() ? Fit{} : make_fit(name, value);
+}
+
+// The team under that key, or null.
+inline const Team* team_of(const nb::dict& given, const char* key) {
+  return given.contains(key) && !given[key].is_none() ? nb::cast<const Team*>(given[key]) : nullptr;
 }
 
 // Calls `solve` without the interpreter's lock. Returns what a signal handler raised, or None.

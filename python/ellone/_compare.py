@@ -56,7 +56,7 @@ class Outing:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`eps`, `lam` and `tau` give one solution. It prints as a table, and takes a label as index."""
+    """`eps`, `lam` and `tau` give one solution. It prints as a table; a label indexes it."""
 
     criterion: str
     eps: float

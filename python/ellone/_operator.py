@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, overload
 
@@ -25,7 +26,13 @@ class Operator:
 
     __array_ufunc__ = None  # so that `array @ operator` comes here
 
-    def __init__(self, build: Callable[[Precision], _core.Operator], precision: Precision | None):
+    def __init__(
+        self,
+        build: Callable[[Precision], _core.Operator],
+        precision: Precision | None,
+        team: _core.Team | None = None,
+    ):
+        self._team = team  # of the ranks that it is sharded over
         self._build = build
         self._precision = precision
         self._built: dict[Precision, _core.Operator] = {}
@@ -175,7 +182,29 @@ def make(name: str, *arguments: Any) -> Operator:
     """The operator that the compiled function of that name gives, in whichever precision."""
     parts = arguments[0] if isinstance(arguments[0], list) else arguments
     precision = Precision.widest(*(p._precision for p in parts if isinstance(p, Operator)))
-    return Operator(partial(_call_backend, name, arguments), precision)
+    return Operator(partial(_call_backend, name, arguments), precision, team_of(parts))
+
+
+def team_of(parts: Iterable[Any]) -> _core.Team | None:
+    teams = {part._team for part in parts if isinstance(part, Operator) and part._team is not None}
+    if len(teams) > 1:
+        raise ValueError("a problem may have only one sharded operator")
+    return next(iter(teams), None)
+
+
+@contextmanager
+def telling(team: _core.Team | None) -> Iterator[None]:
+    """The other ranks go on to a meeting, at which they hear of a failure in here."""
+    try:
+        yield
+    except Exception as error:
+        if team is not None and not hasattr(error, "is_shared"):
+            try:
+                team.meet(str(error) or type(error).__name__)
+            except ValueError as shared:
+                shared.is_shared = True  # type: ignore[attr-defined]
+                raise shared from error
+        raise
 
 
 def from_recipe(recipe: Recipe) -> Operator:

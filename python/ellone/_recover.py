@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Array, Precision, Shape, any_values, as_numbers, as_values, conforms
-from ._operator import Operator, as_operator, make
+from ._operator import Operator, as_operator, make, team_of, telling
 from ._penalties import L1, Jointly, Penalty
 from ._result import Result, Results, Reweighted
-from ._solve import Callback, Controls, make_result, one_fit
+from ._solve import Callback, Controls, make_result, one_fit, spreading
 
 _PLAIN_L1 = L1()
 FITS = ("eps", "noise", "lam", "lam_ratio", "tau", "delta")
@@ -85,7 +85,8 @@ def recover(
     )
     if joint:
         A, penalty = stated_jointly(A, b, penalty)
-    operator, data = as_operator(A), as_numbers(b, "b")
+    with telling(team_of([A]) or spreading.get()):
+        operator, data = as_operator(A), as_numbers(b, "b")
     each = data.shape[-1:] if _has_columns(operator, data) and data.shape[-1] > 1 else ()
     _, precision, arguments = native_problem(
         operator, data, penalty, fit, bounds, warm_start, controls, each
@@ -188,26 +189,29 @@ def native_problem(
     each: Shape = (),
 ) -> NativeProblem:
     """`each` is the last axis of b, if that counts separate problems."""
-    operator = as_operator(A)
-    data = as_numbers(b, "b") if each else checked_data(operator, b)
-    _checked_penalty(penalty)
-    fit = one_fit(fits)
-    shape = operator.input_shape
-    dual_shape = shape if fit[0] == "delta" else operator.output_shape
-    precision = operator._precision_with(data)
-    is_complex = np.iscomplexobj(data)
-    arguments = (
-        operator._native(precision),
-        precision.flatten(data, is_complex),
-        is_complex,
-        penalty._native(precision, shape),
-        *fit,
-        {
-            **controls.native(precision, shape),
-            **_bounds(bounds, shape),
-            **_warm_start(warm_start, shape + each, dual_shape + each),
-        },
-    )
+    with telling(team_of([A]) or spreading.get()):
+        operator = as_operator(A)
+        data = as_numbers(b, "b") if each else checked_data(operator, b)
+        _checked_penalty(penalty)
+        fit = one_fit(fits)
+        shape = operator.input_shape
+        dual_shape = shape if fit[0] == "delta" else operator.output_shape
+        precision = operator._precision_with(data)
+        is_complex = np.iscomplexobj(data)
+        arguments = (
+            operator._native(precision),
+            precision.flatten(data, is_complex),
+            is_complex,
+            penalty._native(precision, shape),
+            *fit,
+            {
+                "team": operator._team,
+                "spread": spreading.get(),
+                **controls.native(precision, shape),
+                **_bounds(bounds, shape),
+                **_warm_start(warm_start, shape + each, dual_shape + each),
+            },
+        )
     return NativeProblem(operator, precision, arguments)
 
 

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from . import _core
 from ._arrays import Array, Precision, Shape, any_values
 from ._result import HISTORY_DTYPE, ConvergenceWarning, Progress, Result, Status
 
@@ -27,6 +28,17 @@ _ADVICE = {
     Status.infeasible: "no x meets the constraints, and x is the closest fit",
 }
 _is_quiet = ContextVar("is_quiet", default=False)
+spreading: ContextVar[_core.Team | None] = ContextVar("spreading", default=None)
+
+
+@contextmanager
+def spread_over(team: _core.Team) -> Iterator[None]:
+    """Independent problems go to the ranks of that team."""
+    token = spreading.set(team)
+    try:
+        yield
+    finally:
+        spreading.reset(token)
 
 
 @contextmanager

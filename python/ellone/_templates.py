@@ -20,7 +20,7 @@ from ._arrays import (
     conforms,
 )
 from ._function import Function, Numbers
-from ._operator import Operator, as_operator
+from ._operator import Operator, as_operator, team_of
 from ._result import ConicResult, Result
 from ._solve import Controls
 
@@ -190,5 +190,6 @@ class _Model:
             for k, (A, block) in enumerate(zip(self.operators, self.blocks, strict=True))
         ]
         given = controls.native(self.precision, self.shape)
+        given["team"] = team_of(self.operators)
         given["warm_x"] = as_values(self.start, self.shape, "warm_start", scalar=False)
         return self.f._native(self.precision), triples, given

@@ -75,11 +75,13 @@ void Gathered::keep_columns(Listed places) {
 
 DenseGathered::DenseGathered(const Design& design)
     : Gathered(design),
-      is_in_place_(design.stored().in_place(0) && !design.rows() && design.parts() == 1),
+      is_in_place_((design.stored().layout().is_remote || design.stored().in_place(0)) &&
+                   !design.rows() && design.parts() == 1),
       is_streamed_(!is_in_place_ && design.length() >= 8 * design.columns() &&
                    design.stored().layout().bytes > small_copy) {}
 
 void DenseGathered::append(Listed columns) {
+  design_.stored().fetch(columns);
   columns_.insert(columns_.end(), columns.begin(), columns.end());
   if (is_in_place_) {
     for (const Index j : columns) lines_.push_back(design_.stored().in_place(j));

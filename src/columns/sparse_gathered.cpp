@@ -4,6 +4,7 @@
 namespace ellone {
 
 void SparseGathered::append(Listed columns) {
+  design_.stored().fetch(columns);
   columns_.insert(columns_.end(), columns.begin(), columns.end());
   for (const Index j : columns) {
     const Index begin = lines_.starts.back();

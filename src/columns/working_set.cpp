@@ -7,7 +7,9 @@ namespace {
 // The Gram matrix of n dense columns costs about as much as n / 80 rounds.
 bool repays_whole_gram(const Design& design, double rounds_saved) {
   const Index n = design.columns() * design.parts();
-  return !design.stored().layout().is_sparse && 2 * n <= design.length() && n <= 80 * rounds_saved;
+  const Columns::Layout& layout = design.stored().layout();
+  return !layout.is_sparse && !layout.is_remote && 2 * n <= design.length() &&
+         n <= 80 * rounds_saved;
 }
 
 }  // namespace

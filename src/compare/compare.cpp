@@ -11,31 +11,38 @@ namespace {
 template <class Real>
 class Contest {
  public:
-  Contest(const Operator<Real>& A, Data<Real> b, const Penalty<Real>& penalty, Fit fit, const ComparePlan& plan, const Options& options)
+  Contest(const Operator<Real>& A, Data<Real> b, const Penalty<Real>& penalty, Fit fit,
+          const ComparePlan& plan, const Options& options)
       : A_(A), b_(b), penalty_(penalty), fit_(fit), plan_(plan), options_(options) {
     require(plan.criterion == "gap" || plan.criterion == "1" || plan.criterion == "2",
             "criterion must be 'gap', 1 or 2, not '{}'", plan.criterion);
-    require(options.method == "auto" && options.options.empty(), "compare takes a list of methods, each with its own options");
-    require(plan.truth.empty() || plan.truth.size() == A.domain().size(), "truth has {} entries, but x has {}", plan.truth.size(), A.domain().size());
+    require(options.method == "auto" && options.options.empty(),
+            "compare takes a list of methods, each with its own options");
+    require(plan.truth.empty() || plan.truth.size() == A.domain().size(),
+            "truth has {} entries, but x has {}", plan.truth.size(), A.domain().size());
     for (const Contender& contender : plan.contenders) validate(options_of(contender));
   }
 
   Comparison run() {
     if (!match_forms()) return found_;
     std::vector<Contender> contenders = plan_.contenders;
-    for (const MethodInfo& method : plan_.contenders.empty() ? methods() : std::vector<MethodInfo>()) {
+    for (const MethodInfo& method :
+         plan_.contenders.empty() ? methods() : std::vector<MethodInfo>()) {
       if (form_for({method.name})) contenders.push_back({method.name});
     }
     for (const Contender& contender : contenders) {
-      if (!form_for(contender)) choose_method(options_of(contender), fit_, class_of(penalty_));  // which says why
+      if (!form_for(contender))
+        choose_method(options_of(contender), fit_, class_of(penalty_));  // which says why
     }
     if (plan_.criterion != "gap") {
-      require(found_.lam > 0 && form_for({"nesta"}), "NESTA's criteria need a problem with noise that `nesta` takes; use the gap");
+      require(found_.lam > 0 && form_for({"nesta"}),
+              "NESTA's criteria need a problem with noise that `nesta` takes; use the gap");
       mark_ = race({"nesta"});
     }
     for (const Contender& contender : contenders) {
       try {
-        if (!is_cancelled_) found_.outings.push_back(sets_mark(contender) ? *mark_ : race(contender));
+        if (!is_cancelled_)
+          found_.outings.push_back(sets_mark(contender) ? *mark_ : race(contender));
       } catch (const InputError&) {  // some refuse an operator only once they have seen it
         if (!plan_.contenders.empty()) throw;
         continue;
@@ -68,13 +75,15 @@ class Contest {
   bool match_forms() {
     const double rounding = std::numeric_limits<Real>::epsilon();
     Options accurate = options_;
-    accurate.tol = std::min(options_.tol, std::max(is_plain(penalty_) ? 1e-8 : 1e-5, 200 * rounding));
+    accurate.tol =
+        std::min(options_.tol, std::max(is_plain(penalty_) ? 1e-8 : 1e-5, 200 * rounding));
     accurate.max_calls = std::max<Index>(options_.max_calls, 20000);
     accurate.max_seconds = infinity;
     accurate.stop = "certificate";
     accurate.callback = {};
     const Result<Real> best = recover(A_, b_, penalty_, fit_, accurate);
-    require(best.status != Status::infeasible, "no x meets the constraints, so there is nothing to compare");
+    require(best.status != Status::infeasible,
+            "no x meets the constraints, so there is nothing to compare");
     truth_ = plan_.truth.empty() ? Values(Data<Real>(best.x, best.x_space.field)) : plan_.truth;
     const bool is_exact = fit_.value == 0 && fit_.kind != Fit::Kind::tau;
     found_.eps = is_exact ? 0 : best.residual_norm;
@@ -85,7 +94,8 @@ class Contest {
 
   std::optional<Fit> form_for(const Contender& contender) const {
     std::vector<Fit> forms = {fit_};
-    if (found_.lam > 0) forms.insert(forms.end(), {Eps(found_.eps), Lam(found_.lam), Tau(found_.tau)});
+    if (found_.lam > 0)
+      forms.insert(forms.end(), {Eps(found_.eps), Lam(found_.lam), Tau(found_.tau)});
     if (found_.lam > 0 && sets_mark(contender)) forms = {Eps(found_.eps)};
     for (const Fit& form : forms) {
       for (const MethodInfo& method : able_methods(options_, form, class_of(penalty_))) {
@@ -96,7 +106,8 @@ class Contest {
   }
 
   bool meets(double penalty, double residual) const {
-    if (plan_.criterion == "1") return penalty <= mark_->penalty && residual <= 1.05 * mark_->residual_norm;
+    if (plan_.criterion == "1")
+      return penalty <= mark_->penalty && residual <= 1.05 * mark_->residual_norm;
     const auto objective = [&](double of, double r) { return found_.lam * of + r * r / 2; };
     return objective(penalty, residual) <= objective(mark_->penalty, mark_->residual_norm);
   }
@@ -110,7 +121,8 @@ class Contest {
       own.stop = "paper";
       own.max_calls = std::max<Index>(own.max_calls, 20000);
     }
-    if (plan_.criterion != "gap") own.tol = std::max<double>(1e-10, 20 * std::numeric_limits<Real>::epsilon());
+    if (plan_.criterion != "gap")
+      own.tol = std::max<double>(1e-10, 20 * std::numeric_limits<Real>::epsilon());
     own.callback = [&](const Progress& at) {
       is_cancelled_ = options_.callback && options_.callback(at);
       if (!mark_ || !meets(at.penalty, at.residual_norm)) return is_cancelled_;
@@ -121,8 +133,16 @@ class Contest {
     const Result<Real> result = recover(A_, b_, penalty_, form, own);
     if (!outing.reached) {
       is_cancelled_ = result.status == Status::cancelled;
-      outing = {"", outing.fit, false, result.calls, result.seconds, penalty_of(result, form), result.residual_norm, result.gap};
-      outing.reached = mark_ ? meets(outing.penalty, outing.residual_norm) : sets_mark(contender) || result.status == Status::optimal;
+      outing = {"",
+                outing.fit,
+                false,
+                result.calls,
+                result.seconds,
+                penalty_of(result, form),
+                result.residual_norm,
+                result.gap};
+      outing.reached = mark_ ? meets(outing.penalty, outing.residual_norm)
+                             : sets_mark(contender) || result.status == Status::optimal;
       x.assign(result.x.begin(), result.x.end());
     }
     outing.status = result.status;
@@ -163,11 +183,15 @@ class Contest {
 }  // namespace
 
 template <class Real>
-Comparison compare(const Operator<Real>& A, std::type_identity_t<Data<Real>> b, const Penalty<Real>& penalty, Fit fit, const ComparePlan& plan, const Options& options) {
+Comparison compare(const Operator<Real>& A, std::type_identity_t<Data<Real>> b,
+                   const Penalty<Real>& penalty, Fit fit, const ComparePlan& plan,
+                   const Options& options) {
   return Contest<Real>(A, b, penalty, fit, plan, options).run();
 }
 
-template Comparison compare(const Operator<float>&, Data<float>, const Penalty<float>&, Fit, const ComparePlan&, const Options&);
-template Comparison compare(const Operator<double>&, Data<double>, const Penalty<double>&, Fit, const ComparePlan&, const Options&);
+template Comparison compare(const Operator<float>&, Data<float>, const Penalty<float>&, Fit,
+                            const ComparePlan&, const Options&);
+template Comparison compare(const Operator<double>&, Data<double>, const Penalty<double>&, Fit,
+                            const ComparePlan&, const Options&);
 
 }  // namespace ellone

@@ -16,7 +16,8 @@ class Omp final : public Pursuit<Real> {
   Outcome step() override {
     this->correlate();
     const Index j = std::ranges::max_element(correlations_) - correlations_.begin();
-    if (correlations_[j] <= 32 * std::numeric_limits<Real>::epsilon() * math_.norm(r_)) return Outcome::finished;
+    if (correlations_[j] <= 32 * std::numeric_limits<Real>::epsilon() * math_.norm(r_))
+      return Outcome::finished;
     support_.push_back(j);
     for (Index part = 0; part < this->parts(); ++part) add_column(j * this->parts() + part);
     return this->outcome();
@@ -36,7 +37,8 @@ class Omp final : public Pursuit<Real> {
       math_.add(q, -along, Q_[k % Q_.size()]);
       column[k % Q_.size()] += along;
     }
-    if (column.emplace_back(math_.norm(q)) <= 32 * std::numeric_limits<Real>::epsilon() * length) return;
+    if (column.emplace_back(math_.norm(q)) <= 32 * std::numeric_limits<Real>::epsilon() * length)
+      return;
     math_.scale(q, 1 / column.back(), q);
     math_.add(r_, -along_b_.emplace_back(math_.dot(q, r_)), q);
     Q_.push_back(std::move(q));
@@ -60,11 +62,13 @@ class Omp final : public Pursuit<Real> {
 }  // namespace
 
 template <class Real>
-Result<Real> omp(const Operator<Real>& A, std::type_identity_t<Data<Real>> b, const GreedyStop& stop, const Options& options) {
+Result<Real> omp(const Operator<Real>& A, std::type_identity_t<Data<Real>> b,
+                 const GreedyStop& stop, const Options& options) {
   return Omp<Real>(A, b, stop, options).run("omp");
 }
 
 template Result<float> omp(const Operator<float>&, Data<float>, const GreedyStop&, const Options&);
-template Result<double> omp(const Operator<double>&, Data<double>, const GreedyStop&, const Options&);
+template Result<double> omp(const Operator<double>&, Data<double>, const GreedyStop&,
+                            const Options&);
 
 }  // namespace ellone

@@ -11,7 +11,8 @@
 namespace ellone {
 
 template <class Real>
-Pursuit<Real>::Pursuit(const Operator<Real>& A, Data<Real> b, const GreedyStop& stop, const Options& options)
+Pursuit<Real>::Pursuit(const Operator<Real>& A, Data<Real> b, const GreedyStop& stop,
+                       const Options& options)
     : budget_(options.max_calls, options.max_seconds, options.cancel),
       workspace_((validate(options), workspace_threads(A, options))),
       math_(workspace_.threads()),
@@ -20,7 +21,8 @@ Pursuit<Real>::Pursuit(const Operator<Real>& A, Data<Real> b, const GreedyStop& 
       x_(A_.domain().real_size()),
       g_(x_.size()),
       options_(options),
-      most_(std::min({stop.nonzeros.value_or(A.domain().size()), A.domain().size(), A_.range().real_size() / parts()})),
+      most_(std::min({stop.nonzeros.value_or(A.domain().size()), A.domain().size(),
+                      A_.range().real_size() / parts()})),
       eps_(stop.eps) {
   require(stop.eps >= 0, "eps must not be negative, but is {}", stop.eps);
   require(most_ >= 0, "nonzeros must not be negative, but is {}", most_);
@@ -37,12 +39,14 @@ void Pursuit<Real>::measure_columns(const Operator<Real>& A) {
   const auto form = Rewrites<Real>::of(A).column_form(workspace_.threads());
   if (A.structure().opaque) probe(counted, true, workspace_);
   if (form && !form->rows && form->tasks == 1) {
-    for (const double squares : form->columns->squares()) lengths_.push_back(std::abs(form->factor) * std::sqrt(squares));
+    for (const double squares : form->columns->squares())
+      lengths_.push_back(std::abs(form->factor) * std::sqrt(squares));
   } else {
     Buffer<Real> y(A.range().real_size());
     Random(1).fill_direction<Real>(y);
     counted.adjoint(y, g_, workspace_);
-    lengths_.assign(A.domain().size(), math_.norm(g_) / math_.norm(y) * std::sqrt(1.0 * y.size() / A.domain().real_size()));
+    lengths_.assign(A.domain().size(), math_.norm(g_) / math_.norm(y) *
+                                           std::sqrt(1.0 * y.size() / A.domain().real_size()));
   }
   const double unit = power_of_two_near(*std::ranges::max_element(lengths_));
   for (double& length : lengths_) length /= unit;
@@ -55,7 +59,8 @@ void Pursuit<Real>::correlate() {
   A_.adjoint(r_, g_, workspace_);
   correlations_.resize(lengths_.size());
   for (Index j = 0; j < std::ssize(lengths_); ++j)
-    correlations_[j] = lengths_[j] > 0 ? modulus_at<Real>(g_, j, A_.domain().field) / lengths_[j] : 0;
+    correlations_[j] =
+        lengths_[j] > 0 ? modulus_at<Real>(g_, j, A_.domain().field) / lengths_[j] : 0;
   for (const Index j : support_) correlations_[j] = 0;
 }
 

@@ -11,12 +11,14 @@ class Stomp final : public Pursuit<Real> {
   using Base::math_, Base::A_, Base::x_, Base::r_, Base::g_, Base::correlations_, Base::support_;
 
  public:
-  Stomp(const Operator<Real>& A, Data<Real> b, const GreedyStop& stop, const StompRule& rule, const Options& options)
+  Stomp(const Operator<Real>& A, Data<Real> b, const GreedyStop& stop, const StompRule& rule,
+        const Options& options)
       : Base(A, b, stop, options),
         by_discoveries_(rule.threshold == "fdr"),
         level_(rule.level.value_or(by_discoveries_ ? 0.5 : 0.015)),
         stages_(rule.stages) {
-    require(by_discoveries_ || rule.threshold == "far", "threshold must be 'fdr' or 'far', not '{}'", rule.threshold);
+    require(by_discoveries_ || rule.threshold == "far",
+            "threshold must be 'fdr' or 'far', not '{}'", rule.threshold);
     require(level_ > 0 && level_ < 1, "level must be in (0, 1), but is {}", level_);
     require(stages_ > 0, "stages must be positive, but is {}", stages_);
   }
@@ -43,7 +45,9 @@ class Stomp final : public Pursuit<Real> {
     std::sort(ranked.begin(), ranked.end());
     const auto candidates = static_cast<double>(correlations_.size() - support_.size());
     Index count = std::ssize(ranked);
-    while (by_discoveries_ && count > 0 && chance(-ranked[count - 1].first) > level_ * count / candidates) --count;
+    while (by_discoveries_ && count > 0 &&
+           chance(-ranked[count - 1].first) > level_ * count / candidates)
+      --count;
     count = std::min(count, this->room());
     for (Index k = 0; k < count; ++k) support_.push_back(ranked[k].second);
     return count;
@@ -78,11 +82,14 @@ class Stomp final : public Pursuit<Real> {
 }  // namespace
 
 template <class Real>
-Result<Real> stomp(const Operator<Real>& A, std::type_identity_t<Data<Real>> b, const GreedyStop& stop, const StompRule& rule, const Options& options) {
+Result<Real> stomp(const Operator<Real>& A, std::type_identity_t<Data<Real>> b,
+                   const GreedyStop& stop, const StompRule& rule, const Options& options) {
   return Stomp<Real>(A, b, stop, rule, options).run("stomp");
 }
 
-template Result<float> stomp(const Operator<float>&, Data<float>, const GreedyStop&, const StompRule&, const Options&);
-template Result<double> stomp(const Operator<double>&, Data<double>, const GreedyStop&, const StompRule&, const Options&);
+template Result<float> stomp(const Operator<float>&, Data<float>, const GreedyStop&,
+                             const StompRule&, const Options&);
+template Result<double> stomp(const Operator<double>&, Data<double>, const GreedyStop&,
+                              const StompRule&, const Options&);
 
 }  // namespace ellone

@@ -18,19 +18,31 @@ OutputFile::OutputFile(std::string path) : path_(std::move(path)) {
   const fs::file_status status = fs::status(path_, ignored);
   if (fs::exists(status) && !fs::is_regular_file(status)) {
     file_ = std::fopen(path_.c_str(), "wb");  // a device or a pipe must not be replaced
-  } else {
-    if (fs::exists(status)) {
-      if (access(path_.c_str(), W_OK) != 0) fail();
-      if (fs::is_symlink(path_, ignored)) path_ = fs::canonical(path_).string();
-    }
-    for (int attempt = 0; file_ == nullptr && (attempt == 0 || errno == EEXIST); ++attempt) {
-      temporary_ = fmt::format("{}.{}-{}.part", path_, getpid(), attempt);
-      file_ = std::fopen(temporary_.c_str(), "wbx");
-    }
-    if (file_ != nullptr && fs::exists(status))
-      fs::permissions(temporary_, status.permissions(), ignored);
+    if (file_ == nullptr) fail();
+    return;
+  }
+  if (fs::exists(status)) {
+    if (access(path_.c_str(), W_OK) != 0) fail();
+    if (fs::is_symlink(path_, ignored)) path_ = fs::canonical(path_).string();
+  }
+  // Only as a trial, so that a program that is killed before it writes leaves nothing behind.
+  open();
+  std::fclose(std::exchange(file_, nullptr));
+  std::remove(std::exchange(temporary_, "").c_str());
+}
+
+void OutputFile::open() {
+  namespace fs = std::filesystem;
+  require(!is_closed_, "{} is already closed", path_);
+  if (file_ != nullptr) return;
+  for (int attempt = 0; file_ == nullptr && (attempt == 0 || errno == EEXIST); ++attempt) {
+    temporary_ = fmt::format("{}.{}-{}.part", path_, getpid(), attempt);
+    file_ = std::fopen(temporary_.c_str(), "wbx");
   }
   if (file_ == nullptr) fail();
+  std::error_code ignored;
+  if (const fs::file_status status = fs::status(path_, ignored); fs::exists(status))
+    fs::permissions(temporary_, status.permissions(), ignored);
 }
 
 OutputFile::~OutputFile() {
@@ -39,12 +51,13 @@ OutputFile::~OutputFile() {
 }
 
 void OutputFile::write(const void* bytes, std::size_t count) {
-  require(file_ != nullptr, "{} is already closed", path_);
+  open();
   if (std::fwrite(bytes, 1, count, file_) != count) fail();
 }
 
 void OutputFile::commit() {
-  require(file_ != nullptr, "{} is already closed", path_);
+  open();
+  is_closed_ = true;
   // Some file systems tell of a full disk only once the data must be on it.
   if (std::fflush(file_) != 0 ||
       (!temporary_.empty() && fsync(fileno(file_)) != 0 && errno != EINVAL))

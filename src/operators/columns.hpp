@@ -29,6 +29,7 @@ class Columns {
     bool is_complex;
     bool is_sparse;
     double bytes;
+    bool is_remote = false;  // most columns lie on other machines
   };
 
   explicit Columns(Layout layout) : layout_(layout) {}
@@ -47,6 +48,8 @@ class Columns {
   // Whether correlating that many columns costs less than all of them would.
   virtual bool can_skip_all_but(Index /*columns*/) const { return true; }
 
+  // It comes before any of the following on those columns.
+  virtual void fetch(Listed /*listed*/) const {}
   // The column itself, if it is stored as contiguous doubles.
   virtual const double* in_place(Index /*column*/) const { return nullptr; }
   // Dense: out[k][i] = A(rows[i], listed[k]).

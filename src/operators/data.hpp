@@ -22,6 +22,19 @@ void check_data(const Operator<Real>& A, Data<Real> b) {
   require_finite(b, "b");
 }
 
+// The same for `count` right-hand sides.
+template <class Real>
+void check_columns(const Operator<Real>& A, Data<Real> B, Index count) {
+  require(count > 0 && B.size() == count * A.range().size(),
+          "b has {} entries, but A has {} rows and there are {} columns", B.size(),
+          A.range().size(), count);
+  if (const Index i = first_non_finite(B.reals); i >= 0) {
+    const Index entry = i / width(B.field);
+    reject("b[{}, {}] is {}; every entry must be finite", entry / count, entry % count,
+           non_finite_name(B.reals[i]));
+  }
+}
+
 // out = values / unit, in the field of `space`.
 template <class From, class Real>
 void import_values(View<const From> values, Field field, const Space& space, double unit,

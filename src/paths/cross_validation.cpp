@@ -24,8 +24,8 @@ class HeldOut {
           Workspace& workspace)
       : A_(A), b_(b), rows_(std::move(rows)), workspace_(workspace) {
     const auto form = Rewrites<Real>::of(A).column_form(1);
-    if (form && !form->columns->layout().is_sparse && !form->rows && form->factor == 1 &&
-        b.size() == A.range().shape[0])
+    if (form && !form->columns->layout().is_sparse && !form->columns->layout().is_remote &&
+        !form->rows && form->factor == 1 && b.size() == A.range().shape[0])
       columns_ = form->columns;
   }
 
@@ -122,6 +122,8 @@ FoldResult run_fold(const Operator<Real>& A, View<const Real> b, const Penalty<R
   return result;
 }
 
+}  // namespace
+
 void summarise(CrossValidation& validation) {
   const auto folds = static_cast<double>(validation.errors.size());
   auto& mean = validation.mean;
@@ -136,8 +138,6 @@ void summarise(CrossValidation& validation) {
   const double good = mean[validation.best] + validation.standard_error[validation.best];
   while (mean[validation.sparsest] > good) ++validation.sparsest;
 }
-
-}  // namespace
 
 std::vector<Index> checked_folds(const PathPlan& plan, Index rows) {
   std::vector<Index> folds = plan.fold_labels;

@@ -7,6 +7,9 @@ namespace ellone {
 // The fold of each row, counted from 0, or -1. Empty if the plan asks for none.
 std::vector<Index> checked_folds(const PathPlan& plan, Index rows);
 
+// Fills in the rest from the errors.
+void summarise(CrossValidation& validation);
+
 // Adds the validation to a path, with its calls and its status. A has its final fields, and b that
 // of its range.
 template <class Real>

@@ -2,6 +2,7 @@
 
 #include "core/require.hpp"
 #include "functions/penalty_term.hpp"
+#include "operators/data.hpp"
 #include "paths/side_by_side.hpp"
 #include "recover/settings.hpp"
 
@@ -30,14 +31,7 @@ std::vector<Result<Real>> recover_each(const Operator<Real>& A, std::type_identi
                                        Index count, const Penalty<Real>& penalty, Fit fit,
                                        const Options& options) {
   validate(options);
-  require(count > 0 && B.size() == count * A.range().size(),
-          "b has {} entries, but A has {} rows and there are {} columns", B.size(),
-          A.range().size(), count);
-  if (const Index i = first_non_finite(B.reals); i >= 0) {
-    const Index entry = i / width(B.field);
-    reject("b[{}, {}] is {}; every entry must be finite", entry / count, entry % count,
-           non_finite_name(B.reals[i]));
-  }
+  check_columns(A, B, count);
   Options cold = options;
   cold.warm_start = {};
   std::vector<Result<Real>> results(count);

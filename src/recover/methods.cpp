@@ -155,13 +155,21 @@ std::vector<Method<Real>> method_table() {
         joined(joined({variant}, conic_parameters()), dantzig_parameters()), true},
        make_tfocs<Real>},
       {{"gpsr", "Gradient projection", lam, false, true, gpsr_parameters()}, make_gpsr<Real>},
-      {{"sparsa", "Shrinkage with Barzilai-Borwein steps", lam, false, true, sparsa_parameters()}, make_sparsa<Real>},
-      {{"fpc_as", "Shrinkage, and steps on the support", lam, false, true, fpc_as_parameters()}, make_fpc_as<Real>},
-      {{"bregman", "Bregman iteration around fpc_bb", ball, false, true, bregman_parameters()}, make_bregman<Real>},
-      {{"csalsa", "Alternating directions on the primal", ball, false, true, csalsa_parameters()}, make_csalsa<Real>},
-      {{"dadm", "Alternating directions on the dual", ball, false, true, dadm_parameters()}, make_dadm<Real>},
-      {{"l1_ls", "A truncated-Newton interior-point method", lam, false, false, l1_ls_parameters()}, make_l1_ls<Real>},
-      {{"recpf", "Alternating directions for TV from partial Fourier data", lam, true, false, recpf_parameters(), false, false}, make_recpf<Real>},
+      {{"sparsa", "Shrinkage with Barzilai-Borwein steps", lam, false, true, sparsa_parameters()},
+       make_sparsa<Real>},
+      {{"fpc_as", "Shrinkage, and steps on the support", lam, false, true, fpc_as_parameters()},
+       make_fpc_as<Real>},
+      {{"bregman", "Bregman iteration around fpc_bb", ball, false, true, bregman_parameters()},
+       make_bregman<Real>},
+      {{"csalsa", "Alternating directions on the primal", ball, false, true, csalsa_parameters()},
+       make_csalsa<Real>},
+      {{"dadm", "Alternating directions on the dual", ball, false, true, dadm_parameters()},
+       make_dadm<Real>},
+      {{"l1_ls", "A truncated-Newton interior-point method", lam, false, false, l1_ls_parameters()},
+       make_l1_ls<Real>},
+      {{"recpf", "Alternating directions for TV from partial Fourier data", lam, true, false,
+        recpf_parameters(), false, false},
+       make_recpf<Real>},
   };
 }
 
@@ -218,7 +226,9 @@ std::vector<MethodInfo> able_methods(const Options& options, const Fit& fit, Pen
   const bool squares = penalty == PenaltyClass::with_squares;
   std::vector<MethodInfo> able = methods();
   std::erase_if(able, [&](const MethodInfo& method) {
-    const bool takes_penalty = plain ? method.takes_l1 : squares ? method.takes_squares : method.takes_transforms;
+    const bool takes_penalty = plain     ? method.takes_l1
+                               : squares ? method.takes_squares
+                                         : method.takes_transforms;
     return !is_listed(name_of(fit), method.fits) || !takes_penalty ||
            (bounded && !method.takes_bounds);
   });
@@ -239,7 +249,8 @@ std::string choose_method(const Options& options, const Fit& fit, PenaltyClass p
   require(is_listed(options.method, names), "method '{}' does not solve {}{}{}; these do: {}",
           options.method,
           fit.kind == Fit::Kind::exact ? "A x = b" : "the " + name_of(fit) + " form",
-          plain ? (options.method == "recpf" ? " without TV or a transform" : "") : with, bounded ? " under bounds" : "", names);
+          plain ? (options.method == "recpf" ? " without TV or a transform" : "") : with,
+          bounded ? " under bounds" : "", names);
   return options.method;
 }
 

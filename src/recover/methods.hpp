@@ -2,7 +2,6 @@
 #pragma once
 
 #include "ellone/recover/parameters.hpp"
-#include "ellone/recover/parameters.hpp"
 #include "recover/certificate.hpp"
 #include "solvers/driver.hpp"
 #include "solvers/named_methods.hpp"

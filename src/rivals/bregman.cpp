@@ -35,7 +35,8 @@ class Bregman final : public Solver, private SmoothPart<Real> {
     math_.zero(y_);
     problem_.adjoint(r_, work_);
     const double steepest = problem_.R.polar(work_, x_).value;
-    lam_ = adapts_ ? (steepest > 0 ? steepest / 4 : 1) : setup.options.number("lam", 0) / setup.units.lam();
+    lam_ = adapts_ ? (steepest > 0 ? steepest / 4 : 1)
+                   : setup.options.number("lam", 0) / setup.units.lam();
     start_stage();
   }
 
@@ -46,8 +47,10 @@ class Bregman final : public Solver, private SmoothPart<Real> {
 
     // A smaller lam speeds the outer iteration up, and slows the inner ones down.
     const bool is_slow = gain > 0.25 * std::exchange(last_gain_, gain);
-    const double least = std::max(problem_.radius(), 10 * problem_.rounding / problem_.tol * problem_.b_norm);
-    const double change = adapts_ && is_slow && math_.norm(y_) > least && gain > 0.01 * math_.norm(y_) ? 0.25 : 1;
+    const double least =
+        std::max(problem_.radius(), 10 * problem_.rounding / problem_.tol * problem_.b_norm);
+    const double change =
+        adapts_ && is_slow && math_.norm(y_) > least && gain > 0.01 * math_.norm(y_) ? 0.25 : 1;
     lam_ *= change;
     math_.scale(s_, change, y_);
     start_stage();
@@ -69,18 +72,21 @@ class Bregman final : public Solver, private SmoothPart<Real> {
     return math_.dot(tried_y_, tried_y_) / 2;
   }
 
-  typename SmoothPart<Real>::Arrival move_to(In point, double penalty, View<Real> descent) override {
+  typename SmoothPart<Real>::Arrival move_to(In point, double penalty,
+                                             View<Real> descent) override {
     math_.subtract(r_, tried_r_, r_);
     math_.subtract(y_, tried_y_, y_);
     const double curvature = math_.dot(r_, y_);
     std::swap(r_, tried_r_);
     std::swap(y_, tried_y_);
     math_.copy(x_, point);
-    referee_.offer_point(x_, {.penalty = penalty, .residual = math_.norm(r_), .carried = is_carried_});
+    referee_.offer_point(x_,
+                         {.penalty = penalty, .residual = math_.norm(r_), .carried = is_carried_});
     problem_.adjoint(y_, descent);
     const Polar polar = problem_.R.polar(descent, x_);
     referee_.offer_dual(1 / lam_, y_, descent, polar);
-    error_ = std::sqrt(problem_.R.prox_step(x_, step_, descent, step_ * lam_, work_).squares) / step_;
+    error_ =
+        std::sqrt(problem_.R.prox_step(x_, step_, descent, step_ * lam_, work_).squares) / step_;
     return {.polar = polar.value, .curvature = curvature};
   }
 
@@ -122,7 +128,9 @@ class LinearisedBregman final : public Solver {
     math.zero(s_);
     problem_.adjoint(r_, g_);
     const double steepest = problem_.R.polar(g_, x_).value;
-    mu_ = setup.options.has("lam") ? setup.options.number("lam", 0) / setup.units.lam() : steepest > 0 ? steepest : 1;
+    mu_ = setup.options.has("lam") ? setup.options.number("lam", 0) / setup.units.lam()
+          : steepest > 0           ? steepest
+                                   : 1;
     mu_ /= norm_ * norm_;
   }
 

@@ -33,7 +33,8 @@ class Csalsa final : public Solver {
     math_.zero(g_);
     problem_.adjoint(r_, work_);
     const double steepest = problem_.R.polar(work_, x_).value;
-    threshold_ = adapts_ ? (steepest > 0 ? steepest / L_ : 1) : 1 / (setup.options.number("mu", 0) * setup.units.prox_step());
+    threshold_ = adapts_ ? (steepest > 0 ? steepest / L_ : 1)
+                         : 1 / (setup.options.number("mu", 0) * setup.units.prox_step());
   }
 
   Outcome step() override {
@@ -56,8 +57,8 @@ class Csalsa final : public Solver {
     referee_.offer_point(x_, {.penalty = move.penalty, .residual = problem_.residual(x_, r_)});
     math_.subtract(Ad_, Ad_, r_);
 
-    // The method weighs a move of x by up to sqrt(1 + rho L), since v moves with it.
-    math_.scale(image_, L_ / std::sqrt(1 + rho_ * L_), w_);
+    // Where A has small singular values, w takes up to 1 + rho L times the steps of a tight frame.
+    math_.scale(image_, problem_.spectrum.tight ? L_ : L_ / std::sqrt(1 + rho_ * L_), w_);
     if (const double change = adapts_ ? balance_.change(x_, image_) : 1; change != 1) {
       threshold_ *= change;
       for (auto* vector : {&Ad_, &e_, &w_, &g_, &Ag_}) math_.scale(*vector, change, *vector);
@@ -81,7 +82,8 @@ class Csalsa final : public Solver {
     for (double squares = first; squares > 1e-2 * first;) {
       problem_.adjoint(direction_, work_);
       problem_.apply(work_, image_);
-      const double span = squares / (math_.dot(direction_, direction_) / rho_ + math_.dot(work_, work_));
+      const double span =
+          squares / (math_.dot(direction_, direction_) / rho_ + math_.dot(work_, work_));
       if (!(span < infinity)) break;
       math_.add(w_, span, direction_);
       math_.combine(rest_, 1, rest_, -span / rho_, direction_, -span, image_);

@@ -15,7 +15,8 @@ class Dadm final : public Solver {
         referee_(setup.referee),
         gamma_(setup.options.number("gamma", problem_.spectrum.tight ? 1.618 : 1)),
         adapts_(!setup.options.as_paper() && !setup.options.has("beta")),
-        rule_(setup.options, problem_.parameter > 0 ? 1e-5 : std::max(1e-15, 4 * problem_.rounding)),
+        rule_(setup.options,
+              problem_.parameter > 0 ? 1e-5 : std::max(1e-15, 4 * problem_.rounding)),
         balance_(problem_, setup.x, 10, 4),
         x_(problem_.n()),
         p_(problem_.n()),
@@ -31,7 +32,8 @@ class Dadm final : public Solver {
     double sum = 0;
     for (const Real entry : setup.r) sum += std::abs(entry);
     const double usual = (sum > 0 ? sum / problem_.m() : 1) / problem_.settled_norm();
-    beta_ = setup.options.has("beta") ? setup.options.number("beta", 0) / setup.units.prox_step() : usual;
+    beta_ = setup.options.has("beta") ? setup.options.number("beta", 0) / setup.units.prox_step()
+                                      : usual;
   }
 
   Outcome step() override {

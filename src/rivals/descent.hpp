@@ -35,10 +35,14 @@ class Descent : public Solver {
     lower_lam();
   }
 
-  double objective(double residual, double penalty) const { return residual * residual / 2 + lam_ * penalty; }
+  double objective(double residual, double penalty) const {
+    return residual * residual / 2 + lam_ * penalty;
+  }
   double objective() const { return objective(residual_, penalty_); }
   // What rounding may add to it.
-  double noise() const { return 4 * problem_.rounding * objective() + residual_ * problem_.norm_noise(residual_); }
+  double noise() const {
+    return 4 * problem_.rounding * objective() + residual_ * problem_.norm_noise(residual_);
+  }
 
   // Sets the trial point, by a proximal gradient step.
   Move shrink(double step) {
@@ -71,8 +75,12 @@ class Descent : public Solver {
   bool is_last_stage() const { return lam_ <= problem_.parameter; }
   // No slope is much above lam.
   bool is_stage_over() const { return !is_last_stage() && polar_ <= (1 + gtol_) * lam_; }
-  void lower_lam() { lam_ = problem_.parameter > 0 ? std::max(lam_ / eta_, problem_.parameter) : 0; }
-  Outcome outcome(double step) const { return is_last_stage() ? rule_.operator()<Real>(math_, step, x_) : Outcome::running; }
+  void lower_lam() {
+    lam_ = problem_.parameter > 0 ? std::max(lam_ / eta_, problem_.parameter) : 0;
+  }
+  Outcome outcome(double step) const {
+    return is_last_stage() ? rule_.operator()<Real>(math_, step, x_) : Outcome::running;
+  }
 
   const Problem<Real>& problem_;
   Referee<Real>& referee_;

@@ -1,5 +1,6 @@
-// Wen, Yin, Goldfarb and Zhang's FPC_AS: shrinkage with Barzilai and Borwein's steps finds a support,
-// on which the objective, with the signs fixed, is a quadratic for conjugate gradients or L-BFGS.
+// Wen, Yin, Goldfarb and Zhang's FPC_AS: shrinkage with Barzilai and Borwein's steps finds a
+// support, on which the objective, with the signs fixed, is a quadratic for conjugate gradients or
+// L-BFGS.
 #include "rivals/descent.hpp"
 
 namespace ellone {
@@ -8,7 +9,8 @@ namespace {
 template <class Real>
 class FpcAs final : public Descent<Real> {
   using Base = Descent<Real>;
-  using Base::problem_, Base::math_, Base::R_, Base::x_, Base::next_, Base::g_, Base::r_, Base::next_r_;
+  using Base::problem_, Base::math_, Base::R_, Base::x_, Base::next_, Base::g_, Base::r_,
+      Base::next_r_;
   using Base::step_, Base::lam_, Base::penalty_;
 
  public:
@@ -32,7 +34,8 @@ class FpcAs final : public Descent<Real> {
       return Outcome::running;
     }
     const double last = std::exchange(support_, R_.summary(x_, 0).divergence);
-    const bool is_settled = std::abs(support_ - last) <= 0.005 * support_ && support_ > 0 && support_ < problem_.m();
+    const bool is_settled =
+        std::abs(support_ - last) <= 0.005 * support_ && support_ > 0 && support_ < problem_.m();
     if (++since_subspace_ >= wait_ && is_settled) {
       wait_ = minimise_on_support() ? 4 : 2 * wait_;
       forget();
@@ -58,7 +61,8 @@ class FpcAs final : public Descent<Real> {
     const double promise = move.squares / step_;
     step_ = this->spectral_step(move.squares);
     double share = 1, penalty = move.penalty;
-    while (share > 1e-12 && !(this->objective(math_.norm(next_r_), penalty) <= reference_ + this->noise() - 1e-3 * share * promise)) {
+    while (share > 1e-12 && !(this->objective(math_.norm(next_r_), penalty) <=
+                              reference_ + this->noise() - 1e-3 * share * promise)) {
       share /= 2;
       this->shorten(0.5);
       penalty = R_.value(next_);
@@ -73,7 +77,8 @@ class FpcAs final : public Descent<Real> {
   void restrict(View<const Real> v, double lam, View<Real> out) const {
     for (Index i = 0; i < R_.space().size(); ++i) {
       const auto x = R_.entry(x_, i), entry = R_.entry(v, i);
-      const auto along = R_.weight(i) == 0 ? entry : phase(x) * (inner(phase(x), entry) - lam * R_.weight(i));
+      const auto along =
+          R_.weight(i) == 0 ? entry : phase(x) * (inner(phase(x), entry) - lam * R_.weight(i));
       R_.set_entry(out, i, R_.is_smooth_at(i, x) ? along : 0);
     }
   }
@@ -84,12 +89,14 @@ class FpcAs final : public Descent<Real> {
     const Index count = std::ssize(pairs_), oldest = std::max<Index>(0, steps - count);
     for (Index k = steps - 1; k >= oldest; --k) {
       Pair& pair = pairs_[k % count];
-      math_.add(direction_, -(pair.share = math_.dot(pair.step, direction_) / pair.product), pair.change);
+      math_.add(direction_, -(pair.share = math_.dot(pair.step, direction_) / pair.product),
+                pair.change);
     }
     math_.scale(direction_, step_, direction_);
     for (Index k = oldest; k < steps; ++k) {
       const Pair& pair = pairs_[k % count];
-      math_.add(direction_, pair.share - math_.dot(pair.change, direction_) / pair.product, pair.step);
+      math_.add(direction_, pair.share - math_.dot(pair.change, direction_) / pair.product,
+                pair.step);
     }
   }
 
@@ -117,11 +124,13 @@ class FpcAs final : public Descent<Real> {
       pair.product = bend;
     }
     for (Index i = 0; i < R_.space().size(); ++i) {
-      if (R_.weight(i) > 0 && inner(R_.entry(x_, i), R_.entry(next_, i)) < 0) R_.set_entry(next_, i, 0);
+      if (R_.weight(i) > 0 && inner(R_.entry(x_, i), R_.entry(next_, i)) < 0)
+        R_.set_entry(next_, i, 0);
     }
     R_.prox(next_, 0, next_);
     const double penalty = R_.value(next_);
-    if (!(this->objective(problem_.residual(next_, next_r_), penalty) < this->objective())) return false;
+    if (!(this->objective(problem_.residual(next_, next_r_), penalty) < this->objective()))
+      return false;
     this->advance(penalty, false);
     return true;
   }

@@ -8,7 +8,8 @@ namespace {
 template <class Real>
 class Gpsr final : public Descent<Real> {
   using Base = Descent<Real>;
-  using Base::problem_, Base::math_, Base::R_, Base::x_, Base::next_, Base::g_, Base::r_, Base::next_r_;
+  using Base::problem_, Base::math_, Base::R_, Base::x_, Base::next_, Base::g_, Base::r_,
+      Base::next_r_;
   using Base::step_, Base::lam_, Base::penalty_;
 
  public:
@@ -25,7 +26,8 @@ class Gpsr final : public Descent<Real> {
  private:
   // The penalty and the length of this move are those of (u, v).
   Move project(double step) {
-    if (R_.space().is_complex() || R_.has_bounds() || R_.has_infinite_weights()) return this->shrink(step);
+    if (R_.space().is_complex() || R_.has_bounds() || R_.has_infinite_weights())
+      return this->shrink(step);
     const Move move = sum_tiles(math_.threads(), x_.size(), [&](Tile tile) {
       Move part;
       for (Index i = tile.first; i < tile.first + tile.count; ++i) {
@@ -33,7 +35,8 @@ class Gpsr final : public Descent<Real> {
         const double next_u = std::max(u + step * (g_[i] - price), 0.0);
         const double next_v = std::max(v - step * (g_[i] + price), 0.0);
         next_[i] = static_cast<Real>(next_u - next_v);
-        part += {R_.weight(i) * (next_u + next_v), (next_u - u) * (next_u - u) + (next_v - v) * (next_v - v),
+        part += {R_.weight(i) * (next_u + next_v),
+                 (next_u - u) * (next_u - u) + (next_v - v) * (next_v - v),
                  double{g_[i]} * (next_[i] - x_[i])};
       }
       return part;
@@ -66,9 +69,11 @@ class Gpsr final : public Descent<Real> {
       R_.set_entry(next_, i, g - R_.nearest_subgradient(i, R_.entry(x_, i), g, lam_));
     }
     problem_.apply(next_, next_r_);
-    if (const double image = math_.norm(next_r_); image > 0) step_ = std::pow(math_.norm(next_) / image, 2);
+    if (const double image = math_.norm(next_r_); image > 0)
+      step_ = std::pow(math_.norm(next_) / image, 2);
     Move move = project(step_);
-    while (move.squares > 0 && !(this->objective(math_.norm(next_r_), move.penalty) <= this->objective() + this->noise() - 0.1 * promise(move)))
+    while (move.squares > 0 && !(this->objective(math_.norm(next_r_), move.penalty) <=
+                                 this->objective() + this->noise() - 0.1 * promise(move)))
       move = project(step_ /= 2);
     this->advance(R_.value(next_), false);
     return std::sqrt(move.squares);

@@ -20,11 +20,13 @@ class L1Ls final : public Solver {
         mu_(setup.options.number("mu", 2)),
         most_(std::lround(setup.options.number("pcg_steps", 200))),
         own_tol_(setup.options.as_paper() ? 1e-3 : 0),
-        diagonal_(std::pow(problem_.spectrum.norm, 2) * std::min(1.0, 1.0 * problem_.m() / problem_.n())),
+        diagonal_(std::pow(problem_.spectrum.norm, 2) *
+                  std::min(1.0, 1.0 * problem_.m() / problem_.n())),
         r_(problem_.m()),
         image_(problem_.m()),
         step_image_(problem_.m()) {
-    for (auto* vector : {&x_, &g_, &step_, &rest_, &scaled_, &direction_, &product_}) *vector = Buffer<Real>(problem_.n());
+    for (auto* vector : {&x_, &g_, &step_, &rest_, &scaled_, &direction_, &product_})
+      *vector = Buffer<Real>(problem_.n());
     math_.copy(x_, setup.x);
     math_.copy(r_, setup.r);
     t_ = centre(arrive());
@@ -40,7 +42,8 @@ class L1Ls final : public Solver {
     idle_ = gap < 0.99 * least_gap_ ? 0 : idle_ + 1;
     least_gap_ = std::min(least_gap_, gap);
     if (gap <= own_tol_ * objective_) return Outcome::finished;
-    return idle_ > 20 && gap < std::sqrt(problem_.rounding) * objective_ ? Outcome::stalled : Outcome::running;
+    return idle_ > 20 && gap < std::sqrt(problem_.rounding) * objective_ ? Outcome::stalled
+                                                                         : Outcome::running;
   }
 
  private:
@@ -60,15 +63,22 @@ class L1Ls final : public Solver {
   void apply_bend(View<const Real> v, View<Real> out, const Change& change) const {
     for_tiles(math_.threads(), R_.space().size(), [&](Tile tile) {
       for (Index i = tile.first; i < tile.first + tile.count; ++i) {
-        const Entry x = R_.entry(x_, i), entry = R_.entry(v, i), radial = phase(x) * inner(phase(x), entry);
+        const Entry x = R_.entry(x_, i), entry = R_.entry(v, i),
+                    radial = phase(x) * inner(phase(x), entry);
         const Bend at = bend(i, x);
-        R_.set_entry(out, i, R_.weight(i) < infinity ? change(at.along) * radial + change(at.across) * (entry - radial) : 0);
+        R_.set_entry(out, i,
+                     R_.weight(i) < infinity
+                         ? change(at.along) * radial + change(at.across) * (entry - radial)
+                         : 0);
       }
     });
   }
 
   // The t whose central point has that gap.
-  double centre(double gap) const { return 2 * static_cast<double>(R_.space().size()) / std::max(gap, problem_.rounding * objective_); }
+  double centre(double gap) const {
+    return 2 * static_cast<double>(R_.space().size()) /
+           std::max(gap, problem_.rounding * objective_);
+  }
 
   // Returns the gap.
   double arrive() {
@@ -80,8 +90,10 @@ class L1Ls final : public Solver {
     const double squares = score.residual * score.residual;
     objective_ = squares / 2 + problem_.parameter * score.penalty;
     const double scale = polar.value > problem_.parameter ? problem_.parameter / polar.value : 1;
-    const double bound = scale * (math_.dot(problem_.b, r_) - polar.unpenalised_product - scale * squares / 2);
-    return std::max(objective_ - std::max(bound, referee_.lower_bound()), problem_.rounding * objective_);
+    const double bound =
+        scale * (math_.dot(problem_.b, r_) - polar.unpenalised_product - scale * squares / 2);
+    return std::max(objective_ - std::max(bound, referee_.lower_bound()),
+                    problem_.rounding * objective_);
   }
 
   // Preconditioned conjugate gradients, which also sum A times the step.
@@ -116,14 +128,15 @@ class L1Ls final : public Solver {
   double search() const {
     const double fall = math_.dot(r_, step_image_), curvature = math_.dot(step_image_, step_image_);
     const auto slope = [&](double share) {
-      return share * curvature - fall + sum_tiles(math_.threads(), R_.space().size(), [&](Tile tile) {
-        double sum = 0;
-        for (Index i = tile.first; i < tile.first + tile.count; ++i) {
-          const Entry step = R_.entry(step_, i), x = R_.entry(x_, i) + share * step;
-          sum += R_.weight(i) < infinity ? bend(i, x).across * inner(x, step) : 0;
-        }
-        return sum;
-      });
+      return share * curvature - fall +
+             sum_tiles(math_.threads(), R_.space().size(), [&](Tile tile) {
+               double sum = 0;
+               for (Index i = tile.first; i < tile.first + tile.count; ++i) {
+                 const Entry step = R_.entry(step_, i), x = R_.entry(x_, i) + share * step;
+                 sum += R_.weight(i) < infinity ? bend(i, x).across * inner(x, step) : 0;
+               }
+               return sum;
+             });
     };
     const double allowed = 0.3 * std::abs(slope(0));
     double share = 1;

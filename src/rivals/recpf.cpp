@@ -19,8 +19,13 @@ DiagonalForm<Real> fourier_form(const Problem<Real>& problem) {
   const auto is_gradient = [](const auto& term) { return term.is_gradient; };
   const auto gradient = std::ranges::find_if(terms, is_gradient);
   const Space space = gradient != terms.end() ? gradient->W.domain() : problem.A.domain();
-  auto form = find_diagonal_form(problem, space, std::ranges::any_of(terms, [](const auto& term) { return term.is_periodic; }));
-  if (!form) reject("method 'recpf' needs an A that the DFT or the DCT makes diagonal, such as masked Fourier data; auto takes any");
+  auto form = find_diagonal_form(problem, space, std::ranges::any_of(terms, [](const auto& term) {
+                                   return term.is_periodic;
+                                 }));
+  if (!form)
+    reject(
+        "method 'recpf' needs an A that the DFT or the DCT makes diagonal, such as masked Fourier "
+        "data; auto takes any");
   return std::move(*form);
 }
 
@@ -48,14 +53,18 @@ class Recpf final : public Solver {
         bound_(slope_.size()) {
     for (const auto& term : penalty_.terms()) {
       const bool is_diagonal = term.is_gradient && term.W.domain().shape == form_.U.domain().shape;
-      const auto laplacian = is_diagonal ? laplacian_eigenvalues<Real>(term.W.domain(), form_.is_fourier) : std::vector<Real>();
-      for (std::size_t j = 0; j < bound_.size(); ++j) bound_[j] += is_diagonal ? laplacian[j] : term.W_norm * term.W_norm;
+      const auto laplacian = is_diagonal
+                                 ? laplacian_eigenvalues<Real>(term.W.domain(), form_.is_fourier)
+                                 : std::vector<Real>();
+      for (std::size_t j = 0; j < bound_.size(); ++j)
+        bound_[j] += is_diagonal ? laplacian[j] : term.W_norm * term.W_norm;
     }
     math_.zero(u_);
     refresh();
     // The paper's beta is for an image between 0 and 1.
     double range = 0;
-    for (Index i = 0; i < g_.size(); ++i) range = std::max(range, std::abs(x_[i] + g_[i] / std::pow(problem_.spectrum.norm, 2)));
+    for (Index i = 0; i < g_.size(); ++i)
+      range = std::max(range, std::abs(x_[i] + g_[i] / std::pow(problem_.spectrum.norm, 2)));
     beta_ = setup.options.number("beta", 30) * problem_.parameter / (range > 0 ? range : 1);
   }
 
@@ -82,7 +91,9 @@ class Recpf final : public Solver {
     const bool is_due = ++steps_ % 25 == 1;
     is_due ? refresh() : K.apply(x_, Kx_, problem_.workspace);
     math_.add(u_, gamma_ * beta_, Kx_);
-    referee_.offer_point(x_, {.penalty = penalty_.value(x_), .residual = std::sqrt(std::max(squares_, 0.0)), .carried = !is_due});
+    referee_.offer_point(x_, {.penalty = penalty_.value(x_),
+                              .residual = std::sqrt(std::max(squares_, 0.0)),
+                              .carried = !is_due});
     if (is_due) dual_.offer_at(r_, g_, z_, true, x_, problem_.parameter);
     return rule_.operator()<Real>(math_, math_.norm(step_), x_);
   }

@@ -19,7 +19,8 @@ class Sparsa final : public Descent<Real> {
   Outcome step() override {
     const double allowed = *std::ranges::max_element(recent_) + this->noise();
     Move move = this->shrink(step_);
-    while (move.squares > 0 && !(this->objective(math_.norm(next_r_), move.penalty) <= allowed - sigma_ / 2 * move.squares / step_))
+    while (move.squares > 0 && !(this->objective(math_.norm(next_r_), move.penalty) <=
+                                 allowed - sigma_ / 2 * move.squares / step_))
       move = this->shrink(step_ /= 2);
     step_ = this->spectral_step(move.squares);
     this->advance(move.penalty, false);

@@ -14,7 +14,11 @@ class TravelBalance {
 
   // The dual variable starts at 0.
   TravelBalance(const Problem<Real>& problem, In x, Index interval, double factor)
-      : problem_(problem), interval_(interval), factor_(factor), x_mark_(problem.n()), dual_mark_(problem.m()) {
+      : problem_(problem),
+        interval_(interval),
+        factor_(factor),
+        x_mark_(problem.n()),
+        dual_mark_(problem.m()) {
     problem.math.copy(x_mark_, x);
     problem.math.zero(dual_mark_);
   }
@@ -25,7 +29,8 @@ class TravelBalance {
     const auto& math = problem_.math;
     const double x_travel = math.distance(x, x_mark_) * problem_.spectrum.norm;
     const double dual_travel = math.distance(dual, dual_mark_);
-    const bool is_drowning = math.norm(dual) < 100 * problem_.rounding / problem_.tol * problem_.b_norm;
+    const bool is_drowning =
+        math.norm(dual) < 100 * problem_.rounding / problem_.tol * problem_.b_norm;
     double change = 1;
     if (dual_travel > 2 * x_travel && !is_drowning) change = 1 / factor_;
     if (x_travel > 4 * dual_travel) change = factor_;

@@ -54,7 +54,9 @@ def test_weights_real_x_and_warm_starts(method, fit):
     proofs.check(warm, M, b, weights=weights, **arguments)
 
 
-@pytest.mark.parametrize(("method", "fit"), [pair for pair in PAIRS if pair[0] not in WITHOUT_BOUNDS])
+@pytest.mark.parametrize(
+    ("method", "fit"), [pair for pair in PAIRS if pair[0] not in WITHOUT_BOUNDS]
+)
 @pytest.mark.parametrize("bounds", [(0, None), (-2, 3)])
 def test_bounds(method, fit, bounds):
     A, M, b, arguments = small_problem("dct", fit, bounds=bounds)

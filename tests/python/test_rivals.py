@@ -167,13 +167,17 @@ def test_the_command_agrees_with_python(ellone):
 
 
 def reproduced(name, *flags):
-    return json.loads(subprocess.check_output(["ellone", "reproduce", name, "--quick", "--json", *flags]))
+    return json.loads(
+        subprocess.check_output(["ellone", "reproduce", name, "--quick", "--json", *flags])
+    )
 
 
 def test_reproduce_agrees_with_the_papers():
     table = reproduced("proximity-3")
     for name in ("proximity, n = 8192", "dadm, n = 8192"):
-        assert_allclose(table["measured"][name], np.array(table["published"][name], float), rtol=0.5)
+        assert_allclose(
+            table["measured"][name], np.array(table["published"][name], float), rtol=0.5
+        )
     errors = [row[0] for row in reproduced("nesta-4.2")["measured"].values()]
     assert_allclose(np.log10(errors[:3]), np.log10([1.3e-4, 1.4e-5, 1.6e-6]), atol=0.5)
 

@@ -52,10 +52,11 @@ struct Comparison {
   std::vector<Outing> outings;
 };
 
-/// Each method solves the given form if it can, and otherwise a matched one. The limits hold for each.
+/// Each method solves the given form if it can, and otherwise a matched one. The limits hold for
+/// each.
 template <class Real>
 Comparison compare(const Operator<Real>& A, std::type_identity_t<Data<Real>> b,
-                   const Penalty<Real>& penalty = l1<Real>(), Fit fit = {}, const ComparePlan& plan = {},
-                   const Options& options = {});
+                   const Penalty<Real>& penalty = l1<Real>(), Fit fit = {},
+                   const ComparePlan& plan = {}, const Options& options = {});
 
 }  // namespace ellone

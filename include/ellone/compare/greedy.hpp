@@ -10,8 +10,8 @@
 
 namespace ellone {
 
-/// They stop at a residual norm of eps, or at rounding level, or with that many nonzeros. By default
-/// that is as many as there are measurements.
+/// They stop at a residual norm of eps, or at rounding level, or with that many nonzeros. By
+/// default that is as many as there are measurements.
 struct GreedyStop {
   double eps = 0;
   std::optional<Index> nonzeros = {};
@@ -19,8 +19,8 @@ struct GreedyStop {
 
 /// Orthogonal matching pursuit: each step adds the column most correlated with the residual.
 template <class Real>
-Result<Real> omp(const Operator<Real>& A, std::type_identity_t<Data<Real>> b, const GreedyStop& stop = {},
-                 const Options& options = {});
+Result<Real> omp(const Operator<Real>& A, std::type_identity_t<Data<Real>> b,
+                 const GreedyStop& stop = {}, const Options& options = {});
 
 struct StompRule {
   /// "fdr" controls the share of false discoveries, and "far" the rate of false alarms.
@@ -30,10 +30,11 @@ struct StompRule {
   Index stages = 30;
 };
 
-/// Stagewise OMP (Donoho, Tsaig, Drori and Starck): each stage adds all columns whose correlation is
-/// too large for noise.
+/// Stagewise OMP (Donoho, Tsaig, Drori and Starck): each stage adds all columns whose correlation
+/// is too large for noise.
 template <class Real>
-Result<Real> stomp(const Operator<Real>& A, std::type_identity_t<Data<Real>> b, const GreedyStop& stop = {},
-                   const StompRule& rule = {}, const Options& options = {});
+Result<Real> stomp(const Operator<Real>& A, std::type_identity_t<Data<Real>> b,
+                   const GreedyStop& stop = {}, const StompRule& rule = {},
+                   const Options& options = {});
 
 }  // namespace ellone

@@ -6,7 +6,8 @@
 namespace ellone {
 
 /// A file that appears whole or not at all. Opening it finds out whether the path can be written;
-/// the bytes go to a temporary name, which commit() renames. Failures throw InputError.
+/// from the first write, the bytes go to a temporary name, which commit() renames. Failures throw
+/// InputError.
 class OutputFile {
  public:
   explicit OutputFile(std::string path);
@@ -18,11 +19,13 @@ class OutputFile {
   void commit();
 
  private:
+  void open();
   [[noreturn]] void fail() const;
 
   std::string path_;
   std::string temporary_;
   std::FILE* file_ = nullptr;
+  bool is_closed_ = false;
 };
 
 }  // namespace ellone

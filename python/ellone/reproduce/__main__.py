@@ -19,7 +19,9 @@ def parser() -> argparse.ArgumentParser:
     flags.add_argument("names", nargs="*", metavar="NAME", help="or all; with none, it lists them")
     flags.add_argument("--quick", action="store_true", help="at a small size, with one trial")
     flags.add_argument("--trials", type=int, help="how many to average; by default the paper's")
-    flags.add_argument("--max-calls", type=int, default=20_000, help="beyond which a contest says DNC")
+    flags.add_argument(
+        "--max-calls", type=int, default=20_000, help="beyond which a contest says DNC"
+    )
     flags.add_argument("--plot", metavar="PREFIX", help="draw each figure into PREFIX + NAME.png")
     flags.add_argument("--json", action="store_true", help="print a line of JSON for each table")
     return flags

@@ -1,4 +1,4 @@
-"""The experiments of Hale, Yin and Zhang, with delta = m / n, rho = nonzeros / m and mu = 1 / lam."""
+"""Hale, Yin and Zhang's experiments: delta = m / n, rho = nonzeros / m and mu = 1 / lam."""
 
 from __future__ import annotations
 
@@ -16,9 +16,15 @@ from ._runner import Scale, Table, error, experiment
 Solver = Callable[[Any, Array, float], Result]
 
 
-def _problem(kind: str, n: int, delta: float, rho: float, noise: float, seed: int) -> tuple[Any, Array, Array]:
+def _problem(
+    kind: str, n: int, delta: float, rho: float, noise: float, seed: int
+) -> tuple[Any, Array, Array]:
     m = round(delta * n)
-    A = problems.partial_dct(n, m, seed=seed) if kind == "DCT" else problems.gaussian_matrix(m, n, seed=seed)
+    A = (
+        problems.partial_dct(n, m, seed=seed)
+        if kind == "DCT"
+        else problems.gaussian_matrix(m, n, seed=seed)
+    )
     x = problems.gaussian_spikes(n, max(1, round(rho * m)), seed=seed)
     return A, problems.measure(A, x, sigma2=noise, seed=seed), x
 
@@ -31,10 +37,14 @@ def _greedily(A: Any, b: Array, _: float) -> Result:
     return stomp(A, b, threshold="far", noise=1e-8)
 
 
-SOLVERS = {name: _by(name, stop="paper") for name in ("fpc_bb", "gpsr", "l1_ls")} | {"auto": _by("auto")}
+SOLVERS = {name: _by(name, stop="paper") for name in ("fpc_bb", "gpsr", "l1_ls")} | {
+    "auto": _by("auto")
+}
 
 
-@experiment("fpc-phase", "Phase plots (Figs. 2 and 3): the rho up to which half of the signals come back")
+@experiment(
+    "fpc-phase", "Phase plots (Figs. 2 and 3): the rho up to which half of the signals come back"
+)
 def _phase(scale: Scale) -> Table:
     solvers = {"fpc": _by("fpc", stop="paper"), "stomp": _greedily, "auto": _by("auto")}
     n, cells = scale.pick((512, 20), (256, 8))
@@ -48,7 +58,11 @@ def _phase(scale: Scale) -> Table:
 
     images = {
         f"{name}, {kind}": np.mean(
-            [[[comes_back(name, kind, d, r, s) for d in grid] for r in grid] for s in scale.seeds(30)], axis=0
+            [
+                [[comes_back(name, kind, d, r, s) for d in grid] for r in grid]
+                for s in scale.seeds(30)
+            ],
+            axis=0,
         )
         for name, kind in itertools.product(solvers, ("Gaussian", "DCT"))
     }
@@ -70,10 +84,15 @@ def _sensitivity(scale: Scale) -> Table:
         rows[f"{name}, calls"] = np.mean([[r.calls for r, _ in run] for run in runs], axis=0)
     setting = f"A DCT with n = {n}, delta 0.5, rho 0.3 and noise 0.01"
     columns = [f"mu {mu:g}" for mu in mus]
-    return Table(setting, columns, rows, curves={k: (mus, row) for k, row in rows.items()}, axes=("mu", ""))
+    return Table(
+        setting, columns, rows, curves={k: (mus, row) for k, row in rows.items()}, axes=("mu", "")
+    )
 
 
-@experiment("fpc-scaling", "Scaling with n (Table 6): seconds, the alpha of time = C n**alpha, and the error")
+@experiment(
+    "fpc-scaling",
+    "Scaling with n (Table 6): seconds, the alpha of time = C n**alpha, and the error",
+)
 def _scaling(scale: Scale) -> Table:
     sizes = scale.pick([2**k for k in range(11, 22, 2)], [2**11, 2**13, 2**15])
     rows, curves = {}, {}
@@ -85,7 +104,7 @@ def _scaling(scale: Scale) -> Table:
             seconds[k] += result.seconds / len(scale.seeds(5))
             errors += [error(debias(A, b, result, tol=1e-3), x)] if n == 2**15 else []
         alpha = np.polyfit(np.log(sizes), np.log(seconds), 1)[0]
-        rows[name] = [alpha, seconds[sizes.index(2**15)], np.mean(errors)]
+        rows[name] = [float(alpha), float(seconds[sizes.index(2**15)]), float(np.mean(errors))]
         curves[name] = (sizes, list(seconds))
     published = {
         "fpc_bb": "1.02 3.33 1.2e-03",

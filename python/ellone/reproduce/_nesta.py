@@ -23,9 +23,8 @@ METHODS: dict[str, Method] = {
     "gpsr, no continuation": ("gpsr", {"continuation": False}),
     "fpc_as": "fpc_as",
     "fpc_as, cg": ("fpc_as", {"subspace": "cg"}),
-} | {
-    name: name
-    for name in "sparsa spgl1 parnes fista fpc fpc_bb bregman csalsa dadm proximity l1_ls".split()
+    **{name: name for name in ("sparsa", "spgl1", "parnes", "fista", "fpc", "fpc_bb", "bregman")},
+    **{name: name for name in ("csalsa", "dadm", "proximity", "l1_ls")},
 }
 
 
@@ -46,12 +45,17 @@ def _setting(scale: Scale, trials: int) -> str:
 @cache
 def _sparse_contest(scale: Scale, decibels: float, criterion: int, seed: int) -> list[Outing]:
     A, _, b, _, noise = problems.standard(_length(scale), decibels, seed=seed)
-    return compare(A, b, noise=noise, methods=METHODS, criterion=criterion, max_calls=scale.max_calls).outings
+    return compare(
+        A, b, noise=noise, methods=METHODS, criterion=criterion, max_calls=scale.max_calls
+    ).outings
 
 
 def _sparse(criterion: int, trials: int, published: dict[str, str], scale: Scale) -> Table:
     seeds = scale.seeds(trials)
-    calls = [[list(map(_calls, _sparse_contest(scale, d, criterion, s))) for d in DECIBELS] for s in seeds]
+    calls = [
+        [list(map(_calls, _sparse_contest(scale, d, criterion, s))) for d in DECIBELS]
+        for s in seeds
+    ]
     rows = dict(zip(METHODS, np.mean(calls, axis=0).T, strict=True))
     return Table(_setting(scale, len(seeds)), [f"{d} dB" for d in DECIBELS], rows, published)
 
@@ -62,7 +66,9 @@ def _compressible(criterion: int, noise: float, published: dict[str, str], scale
         x = problems.permuted_haar(photograph(math.isqrt(_length(scale))), seed=seed)
         A = problems.partial_dct(x.size, x.size // 8, seed=seed)
         b = problems.measure(A, x, sigma2=noise, seed=seed)
-        found = compare(A, b, noise=noise, methods=METHODS, criterion=criterion, max_calls=scale.max_calls)
+        found = compare(
+            A, b, noise=noise, methods=METHODS, criterion=criterion, max_calls=scale.max_calls
+        )
         calls.append(list(map(_calls, found.outings)))
     figures = np.transpose([f(calls, axis=0) for f in (np.mean, np.min, np.max)])
     rows = dict(zip(METHODS, figures, strict=True))
@@ -101,8 +107,9 @@ def _parnes_accuracy(scale: Scale) -> Table:
 def _accuracy(A: Any, b: Array, noise: float, runs: dict[str, dict[str, Any]]) -> dict[str, Any]:
     best = recover(A, b, noise=noise, tol=1e-10)
     rows = {}
-    for name, keywords in (runs | {"auto": {}}).items():
-        fit = {"lam": best.lam} if name == "fista" else {"noise": noise}
+    runs = runs | {"auto": {}}
+    for name, keywords in runs.items():
+        fit: dict[str, Any] = {"lam": best.lam} if name == "fista" else {"noise": noise}
         result = recover(A, b, **fit, **keywords)
         excess = abs(np.abs(result.x).sum() / best.objective - 1)
         rows[name] = [excess, np.abs(result.x - best.x).max(), result.calls]
@@ -123,7 +130,9 @@ def _known_optimum(scale: Scale) -> Table:
     b = problems.measure(A, problems.dynamic_range_signal(n, n // 800, 100), sigma2=0.01)
     fista = {"method": "fista", "stop": "paper", "options": {"delta": 1e-300}, "max_calls": 40_000}
     rows = _accuracy(A, b, 0.01, {"fista": fista, "nesta": _smoothed(0.02, 1e-7)})
-    return Table(f"n = {n}", _ACCURACY, rows, {"fista": "2.7e-05 0.31 40000", "nesta": "1.4e-04 0.08 513"})
+    return Table(
+        f"n = {n}", _ACCURACY, rows, {"fista": "2.7e-05 0.31 40000", "nesta": "1.4e-04 0.08 513"}
+    )
 
 
 @experiment("nesta-4.2", "NESTA's accuracy and its smoothing")
@@ -147,7 +156,9 @@ def _variation(scale: Scale) -> Table:
         x = problems.random_squares(side, 10, decibels, seed=seed)
         b = problems.measure(A, x, sigma2=0.1, seed=seed)
         keywords: dict[str, Any] = {"noise": 0.1, "max_calls": 8000}
-        return list(map(_calls, compare(A, b, TV(), methods=methods, criterion=1, **keywords).outings))
+        return list(
+            map(_calls, compare(A, b, TV(), methods=methods, criterion=1, **keywords).outings)
+        )
 
     means = np.mean([[calls(d, seed) for d in levels] for seed in scale.seeds(5)], axis=0)
     rows = dict(zip(methods, means.T, strict=True))

@@ -35,10 +35,19 @@ def _keywords(method: str, b: Array, theta: int, noise: float, is_dct: bool) -> 
 
 def _row(method: str, n: int, m: int, is_noisy: bool, is_dct: bool, seeds: range) -> list[float]:
     def figures(theta: int, seed: int) -> tuple[float, int]:
-        A = (problems.partial_dct(n, m, seed=seed) if is_dct else problems.gaussian_matrix(m, n, seed=seed))
-        x, noise = problems.dynamic_range_signal(n, round(0.08 * m), 20 * theta, seed=seed), NOISE[theta] * is_noisy
+        A = (
+            problems.partial_dct(n, m, seed=seed)
+            if is_dct
+            else problems.gaussian_matrix(m, n, seed=seed)
+        )
+        x, noise = (
+            problems.dynamic_range_signal(n, round(0.08 * m), 20 * theta, seed=seed),
+            NOISE[theta] * is_noisy,
+        )
         b = problems.measure(A, x, sigma2=noise, seed=seed)
-        result = recover(A, b, eps=math.sqrt(m) * noise, **_keywords(method, b, theta, noise, is_dct))
+        result = recover(
+            A, b, eps=math.sqrt(m) * noise, **_keywords(method, b, theta, noise, is_dct)
+        )
         return error(result.x, x), result.iterations
 
     return list(np.mean([[figures(t, seed) for t in THETAS] for seed in seeds], axis=0).ravel())
@@ -103,5 +112,7 @@ for _number, ((_ratio, _is_noisy), _figures) in enumerate(_DCT_TABLES.items(), 1
 
 _EXACT = "1.64e-13 844 1.32e-13 799 1.08e-13 752", "3.28e-13 1305 3.93e-13 1255 4.01e-13 1157"
 _NOISY = "1.01e-03 315 3.57e-04 160 4.51e-05 139", "1.65e-03 455 6.10e-04 211 6.22e-05 165"
-experiment("proximity-5", "A Gaussian matrix, without noise")(partial(_gaussian_table, False, _EXACT))
+experiment("proximity-5", "A Gaussian matrix, without noise")(
+    partial(_gaussian_table, False, _EXACT)
+)
 experiment("proximity-6", "A Gaussian matrix, with noise")(partial(_gaussian_table, True, _NOISY))

@@ -1,4 +1,4 @@
-"""What the experiments share: their list, their scale, their tables, and runs that track an error."""
+"""What the experiments share: their list, scale and tables, and runs that track an error."""
 
 from __future__ import annotations
 

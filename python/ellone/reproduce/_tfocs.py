@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -33,27 +34,36 @@ def _continued(mu: float, **options: Any) -> dict[str, dict[str, Any]]:
     return {f"{kind} continuation": _tfocs(mu=mu, continuation=kind, **options) for kind in kinds}
 
 
-def _curves(runs: dict[str, Any], wanted: Array, goal: float, by: str, *problem: Any, **fit: Any) -> dict[str, Curve]:
+def _curves(
+    runs: dict[str, Any], wanted: Array, goal: float, by: str, *problem: Any, **fit: Any
+) -> dict[str, Curve]:
+    solve: Callable[..., Any] = recover
     return {
-        name: tracked(partial(recover, *problem, **fit, **keywords), wanted, goal, by)
+        name: tracked(partial(solve, *problem, **fit, **keywords), wanted, goal, by)
         for name, keywords in (runs | {"auto": {"tol": 1e-10}}).items()
     }
 
 
-@experiment("tfocs-fig-2", "The exact penalty: the error that smoothing leaves in a Dantzig selector")
+@experiment(
+    "tfocs-fig-2", "The exact penalty: the error that smoothing leaves in a Dantzig selector"
+)
 def _exact_penalty(scale: Scale) -> Table:
     n, mus = scale.pick(4096, 512), [1, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5]
     A = problems.partial_dct(n, n // 8)
     b, noise = _at_30_decibels(A, problems.dynamic_range_signal(n, n // 80, 60))
     known = problems.known_solution(A, b, delta=1.5 * noise)
-    solve = partial(recover, known.A, known.b, delta=1.5 * noise, max_calls=scale.pick(10**6, 10**5))
+    solve = partial(
+        recover, known.A, known.b, delta=1.5 * noise, max_calls=scale.pick(10**6, 10**5)
+    )
     rows = {
         "tfocs": [error(solve(**_smoothed(mu, restart="gradient")).x, known.x) for mu in mus],
         "auto, which has no mu": [error(solve(tol=1e-10).x, known.x)] * len(mus),
     }
     curves = {name: (mus, row) for name, row in rows.items()}
     columns = [f"mu {mu:g}" for mu in mus]
-    return Table(f"A {n // 8} x {n} DCT", columns, rows, curves=curves, axes=("mu", "relative error"))
+    return Table(
+        f"A {n // 8} x {n} DCT", columns, rows, curves=curves, axes=("mu", "relative error")
+    )
 
 
 @experiment("tfocs-fig-3", "Standard and accelerated continuation: the error after so many stages")
@@ -65,11 +75,14 @@ def _stages(_: Scale) -> Table:
     rows: dict[str, list[float]] = {}
     for count in stages:
         runs = _continued(10, stages=count, stage_tol=1e-7, restart="gradient")
-        for name, keywords in (runs | {"auto, which has no stages": {}}).items():
+        runs["auto, which has no stages"] = {}
+        for name, keywords in runs.items():
             rows.setdefault(name, []).append(error(solve(**keywords).x, known.x))
     curves = {name: (stages, row) for name, row in rows.items()}
     columns = list(map(str, stages))
-    return Table("An 80 x 200 LASSO", columns, rows, curves=curves, axes=("stages", "relative error"))
+    return Table(
+        "An 80 x 200 LASSO", columns, rows, curves=curves, axes=("stages", "relative error")
+    )
 
 
 @experiment("tfocs-fig-4", "Fixed smoothing against continuation, for a Dantzig selector")
@@ -77,8 +90,12 @@ def _smoothing(_: Scale) -> Table:
     A = problems.partial_dct(256, 64)
     b, noise = _at_30_decibels(A, problems.dynamic_range_signal(256, 50, 20) / 100)
     known = problems.known_solution(A, b, delta=noise)
-    runs = {f"mu = {mu}": _smoothed(mu) for mu in (1e-3, 1e-2, 1e-1)} | _continued(0.5, restart="gradient")
-    curves = _curves(runs, known.x, 1e-6, "iteration", known.A, known.b, delta=noise, max_calls=40_000)
+    runs = {f"mu = {mu}": _smoothed(mu) for mu in (1e-3, 1e-2, 1e-1)} | _continued(
+        0.5, restart="gradient"
+    )
+    curves = _curves(
+        runs, known.x, 1e-6, "iteration", known.A, known.b, delta=noise, max_calls=40_000
+    )
     return race("A 64 x 256 DCT", curves, (1e-1, 1e-2, 1e-4, 1e-6), "iterations")
 
 
@@ -88,10 +105,18 @@ def _strong_convexity(_: Scale) -> Table:
     f = functions.quadratic(ops.diagonal(np.linspace(0.07, 59.1, 1000))).shift(answer)
     runs: dict[str, tuple[str, dict[str, Any]]] = {"GRA": ("GRA", {}), "AT": ("AT", {})}
     runs |= {f"AT, restart every {K}": ("AT", {"K": K}) for K in (10, 100, 400)}
-    runs |= {"N83, m known": ("N83", {"m": 0.07}), "auto: AT, adaptive": ("AT", {"restart": "gradient"})}
+    runs |= {
+        "N83, m known": ("N83", {"m": 0.07}),
+        "auto: AT, adaptive": ("AT", {"restart": "gradient"}),
+    }
     solve = partial(minimize, f, shape=1000, stop="paper", max_calls=10**6)
     curves = {
-        name: tracked(partial(solve, method=method, options={**options, "xtol": 1e-300}), answer, 1e-10, "iteration")
+        name: tracked(
+            partial(solve, method=method, options={**options, "xtol": 1e-300}),
+            answer,
+            1e-10,
+            "iteration",
+        )
         for name, (method, options) in runs.items()
     }
     return race("m = 0.07 and L = 59.1", curves, (1e-2, 1e-6, 1e-10), "iterations")
@@ -110,7 +135,9 @@ def _variants(scale: Scale) -> Table:
         low, high = (delta, high) if is_dense else (low, delta)
     known = problems.known_solution(A, b, delta=delta, mu=0.25)
     solve = partial(recover, known.A, known.b, delta=delta)
-    runs = {name: _smoothed(0.25, variant=name) for name in ("AT", "N07", "TS", "LLM", "N83", "GRA")}
+    runs = {
+        name: _smoothed(0.25, variant=name) for name in ("AT", "N07", "TS", "LLM", "N83", "GRA")
+    }
     runs["AT, fixed step"] = _smoothed(0.25, backtracking="none")
     runs |= {f"AT, restart every {K}": _smoothed(0.25, K=K) for K in (100, 200, 400)}
     runs["auto"] = {"penalty": penalty, "tol": 1e-10}
@@ -127,11 +154,15 @@ def _against_spgl1(scale: Scale) -> Table:
         "no noise": (wide, wide @ problems.gaussian_spikes(n, n // 4), {"eps": 0}),
         "photograph": (photo, data, {"noise": noise}),
     }
-    curves = {}
+    curves: dict[str, Curve] = {}
     for case, (A, b, fit) in cases.items():
         best = recover(A, b, tol=1e-8, **fit).x
         mu = 0.03 / np.abs(best[best != 0]).mean()
-        runs = {"AT": _smoothed(mu / 10), **_continued(mu, restart="gradient"), "spgl1": {"method": "spgl1", "tol": 1e-10}}
+        runs = {
+            "AT": _smoothed(mu / 10),
+            **_continued(mu, restart="gradient"),
+            "spgl1": {"method": "spgl1", "tol": 1e-10},
+        }
         found = _curves(runs, best, 1e-3, "calls", A, b, max_calls=20_000, **fit)
         curves |= {f"{case}: {name}": curve for name, curve in found.items()}
     return race(f"n = {n} and {side**2}", curves, (1e-1, 1e-2, 1e-3), "calls")
@@ -168,10 +199,16 @@ def _noisy_completion(_: Scale) -> Table:
 def _radar(scale: Scale) -> Table:
     n = scale.pick(8192, 2048)
     t = np.arange(n) / n
-    large, small = (np.exp(-(((t - at) / 0.2) ** 8)) * np.cos(2 * np.pi * rate * n * t) for at, rate in ((0.4, 0.22), (0.6, 0.44)))
+    large, small = (
+        np.exp(-(((t - at) / 0.2) ** 8)) * np.cos(2 * np.pi * rate * n * t)
+        for at, rate in ((0.4, 0.22), (0.6, 0.44))
+    )
     x, A = large + 1e-3 * small, ops.block_mixing(n, 40, 512)
     noise = 1e-3 * norm(A @ small) / np.sqrt(A.shape[0])
-    b, penalty = problems.measure(A, x, sigma2=noise), L1(transform=ops.gabor(n, (n // 4, n // 2, n)))
+    b, penalty = (
+        problems.measure(A, x, sigma2=noise),
+        L1(transform=ops.gabor(n, (n // 4, n // 2, n))),
+    )
     fits = {"Dantzig": {"delta": np.abs(A.H @ (b - A @ x)).max()}, "LASSO": {"noise": noise}}
     rows: dict[str, list[float]] = {}
     for name, fit in fits.items():
@@ -179,6 +216,9 @@ def _radar(scale: Scale) -> Table:
             keywords: dict[str, Any] = {"method": method, "tol": 1e-2, "max_calls": 20_000, **fit}
             results = [reweighted(A, b, penalty, rounds=k, **keywords) for k in (0, 1)]
             rows[f"{name}, {method}"] = [f for r in results for f in (r.iterations, error(r.x, x))]
-    published = {"Dantzig, tfocs": "821 2.7e-03 1842 2.1e-03", "LASSO, tfocs": "569 2.2e-03 1252 1.8e-03"}
+    published = {
+        "Dantzig, tfocs": "821 2.7e-03 1842 2.1e-03",
+        "LASSO, tfocs": "569 2.2e-03 1252 1.8e-03",
+    }
     columns = ["iterations", "error", "iterations with a reweighting", "error then"]
     return Table(f"n = {n}, to a gap of 0.01", columns, rows, published)

@@ -1,0 +1,161 @@
+#include "distributed/sharded_columns.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+namespace ellone {
+
+std::unique_ptr<ShardedColumns> ShardedColumns::of(TeamState& team, const Columns* own,
+                                                   const std::vector<Index>& starts) {
+  std::vector<double> told;
+  if (own != nullptr) {
+    const Layout& layout = own->layout();
+    told = {static_cast<double>(layout.length), layout.is_complex ? 1.0 : 0.0,
+            layout.is_sparse ? 1.0 : 0.0, layout.bytes};
+  }
+  const auto all = team.exchange(told);
+  std::optional<Layout> whole;
+  for (int k = 0; k < team.size(); ++k) {
+    if (starts[k] == starts[k + 1]) continue;
+    if (all[k].empty()) return nullptr;
+    const Layout part = {static_cast<Index>(all[k][0]),
+                         starts.back(),
+                         all[k][1] != 0,
+                         all[k][2] != 0,
+                         all[k][3],
+                         true};
+    if (whole && (whole->length != part.length || whole->is_complex != part.is_complex ||
+                  whole->is_sparse != part.is_sparse))
+      return nullptr;
+    if (!whole || part.bytes > whole->bytes) whole = part;
+  }
+  return whole ? std::make_unique<ShardedColumns>(team, own, starts, *whole) : nullptr;
+}
+
+ShardedColumns::ShardedColumns(TeamState& team, const Columns* own,
+                               const std::vector<Index>& starts, Layout layout)
+    : Columns(layout), team_(team), own_(own), starts_(starts) {
+  std::vector<double> told;
+  for (Index j = 0; own != nullptr && j < own->layout().columns; ++j)
+    told.insert(told.end(), {own->squares()[j], static_cast<double>(own->stored(j))});
+  told.push_back(own == nullptr || own->can_skip_all_but(own->layout().columns) ? 0 : 1);
+  for (const auto& part : team.exchange(told)) {
+    for (std::size_t k = 0; k + 1 < part.size(); k += 2) {
+      squares_.push_back(part[k]);
+      stored_.push_back(static_cast<Index>(part[k + 1]));
+    }
+    is_by_rows_ = is_by_rows_ || part.back() != 0;
+  }
+}
+
+std::vector<Index> ShardedColumns::by_owner(Listed listed) const {
+  std::vector<Index> places(listed.size());
+  std::iota(places.begin(), places.end(), 0);
+  if (!std::ranges::is_sorted(listed))
+    std::ranges::stable_sort(places, {}, [&](Index k) { return owner(listed[k]); });
+  return places;
+}
+
+std::vector<Index> ShardedColumns::own_part(Listed listed) const {
+  const Index first = starts_[team_.rank()], end = starts_[team_.rank() + 1];
+  std::vector<Index> own;
+  for (const Index j : listed) {
+    if (first <= j && j < end) own.push_back(j - first);
+  }
+  return own;
+}
+
+void ShardedColumns::correlate(Listed listed, const double* y, Index count, double* g,
+                               int threads) const {
+  std::vector<Index> counts(team_.size());
+  for (const Index j : listed) counts[owner(j)] += count;
+  const auto all =
+      team_.gather(counts, fingerprint<double>({y, count * layout_.length}), [&](View<double> out) {
+        if (!out.empty()) own_->correlate(own_part(listed), y, count, out.data(), threads);
+      });
+  const double* next = all.data();
+  for (const Index k : by_owner(listed))
+    std::copy_n(std::exchange(next, next + count), count, g + k * count);
+}
+
+void ShardedColumns::subtract(Listed listed, const double* x, Index count, double* y,
+                              int threads) const {
+  const auto change =
+      team_.sum(count * layout_.length, fingerprint<double>({x, count * listed.size()}),
+                [&](View<double> out) {
+                  std::vector<double> own;
+                  for (Index k = 0; k < listed.size(); ++k) {
+                    if (owner(listed[k]) == team_.rank())
+                      own.insert(own.end(), x + k * count, x + (k + 1) * count);
+                  }
+                  if (!own.empty())
+                    own_->subtract(own_part(listed), own.data(), count, out.data(), threads);
+                });
+  for (Index i = 0; i < change.size(); ++i) y[i] += change[i];
+}
+
+void ShardedColumns::fetch(Listed listed) const {
+  if (std::exchange(solve_, team_.solves()) != team_.solves()) fetched_.clear();
+  std::vector<Index> missing;
+  std::ranges::copy_if(listed, std::back_inserter(missing),
+                       [&](Index j) { return !fetched_.contains(j); });
+  std::sort(missing.begin(), missing.end());
+  if (layout_.is_sparse && !missing.empty()) return fetch_sparse(missing);
+  // Each message holds columns of all ranks, and is small beside the working set.
+  const Index messages = (std::ssize(missing) * layout_.length + (1 << 20) - 1) >> 20;
+  for (Index first = 0; first < std::min(messages, std::ssize(missing)); ++first) {
+    std::vector<Index> some;
+    for (Index k = first; k < std::ssize(missing); k += messages) some.push_back(missing[k]);
+    fetch_dense(some);
+  }
+}
+
+void ShardedColumns::fetch_dense(Listed listed) const {
+  const Index length = layout_.length;
+  std::vector<Index> counts(team_.size());
+  for (const Index j : listed) counts[owner(j)] += length;
+  const auto all = team_.gather(counts, fingerprint(listed), [&](View<double> out) {
+    std::vector<Index> rows(length);
+    std::iota(rows.begin(), rows.end(), 0);
+    std::vector<double*> places(out.size() / length);
+    for (Index k = 0; k < std::ssize(places); ++k) places[k] = &out[k * length];
+    if (!out.empty()) own_->copy(own_part(listed), rows, places.data());
+  });
+  for (Index k = 0; k < listed.size(); ++k)
+    fetched_[listed[k]].assign(&all[k * length], &all[k * length] + length);
+}
+
+void ShardedColumns::fetch_sparse(Listed listed) const {
+  std::vector<double> told;  // for each column: its count, its rows and its values
+  for (const Index j : own_part(listed)) {
+    SparseLines line;
+    own_->append(j, line);
+    told.push_back(static_cast<double>(line.rows.size()));
+    told.insert(told.end(), line.rows.begin(), line.rows.end());
+    told.insert(told.end(), line.values.begin(), line.values.end());
+  }
+  const Index* column = listed.data();
+  for (const auto& part : team_.exchange(told)) {
+    for (auto at = part.begin(); at != part.end();) {
+      const auto end = at + 1 + 2 * static_cast<Index>(*at);
+      fetched_[*column++].assign(at + 1, end);
+      at = end;
+    }
+  }
+}
+
+void ShardedColumns::copy(Listed listed, Listed rows, double* const* out) const {
+  for (Index k = 0; k < listed.size(); ++k)
+    std::ranges::transform(rows, out[k], [from = in_place(listed[k])](Index i) { return from[i]; });
+}
+
+void ShardedColumns::append(Index column, SparseLines& lines) const {
+  const std::vector<double>& both = fetched_.at(column);
+  const auto middle = both.begin() + std::ssize(both) / 2;
+  lines.rows.insert(lines.rows.end(), both.begin(), middle);
+  lines.values.insert(lines.values.end(), middle, both.end());
+  lines.starts.push_back(std::ssize(lines.rows));
+}
+
+}  // namespace ellone
