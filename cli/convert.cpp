@@ -19,7 +19,8 @@ int convert(const ConvertRequest& request) {
   if (!request.output.empty()) {
     if (FileName(request.output).extension != ".mtx")
       check_size(request.input, 8.0 * array.space().real_size(), rules.table.max_bytes);
-    ArrayOutput(request.output, array).write(std::move(array));
+    ArrayOutput output(request.output, array);
+    output.write(std::move(array));
   }
   fmt::print("{}", found);
   return 0;

@@ -157,7 +157,7 @@ Array read_mat(const FileName& name, Index max_bytes) {
   const MatFile file(name.path);
   std::string rest = name.variable;
   const auto take_name = [&] {
-    const std::string first = rest.substr(0, rest.find('.'));
+    std::string first = rest.substr(0, rest.find('.'));
     rest.erase(0, first.size() + 1);
     return first;
   };
@@ -171,7 +171,7 @@ Array read_mat(const FileName& name, Index max_bytes) {
       fields.push_back(chosen + "." + names[k]);
     const std::string wanted = take_name();
     const std::string field =
-        chosen_variable(name, wanted.empty() ? "" : chosen + "." + wanted, fields);
+        chosen_variable(name, wanted.empty() ? "" : fmt::format("{}.{}", chosen, wanted), fields);
     if (Mat_VarGetStructFieldByIndex(variable, 0, 0) == nullptr ||
         variable->nbytes != fields.size() * sizeof(void*))
       file.fail(chosen + " is not a single struct");

@@ -61,9 +61,10 @@ class NpzArchive {
     if (zip_stat(zip_.get(), entry.c_str(), 0, &stat) != 0) fail("it holds no " + entry);
     if (stat.size > most_deflation * std::filesystem::file_size(path_))
       fail("its header claims more than the file can hold");
-    const std::shared_ptr<zip_file_t> file(
-        zip_fopen(zip_.get(), entry.c_str(), 0),
-        [](zip_file_t* f) { f != nullptr&& zip_fclose(f) != 0; });
+    const std::shared_ptr<zip_file_t> file(zip_fopen(zip_.get(), entry.c_str(), 0),
+                                           [](zip_file_t* f) {
+                                             if (f != nullptr) zip_fclose(f);
+                                           });
     if (!file) fail(zip_strerror(zip_.get()));
     const auto size = static_cast<Index>(stat.size);
     return {size, [this, file, size](Index offset, char* out, Index count) {

@@ -65,7 +65,7 @@ void Screen::choose(View<const double> r, double level) {
   const auto bound = [&](Index b) { return kept * slopes_[b] + lengths_[b] * moved; };
   const auto is_needed = [&](Index b) {
     const double weight = blocks_.weights[b];
-    return is_member(b) | (weight < infinity && bound(b) >= level * weight);
+    return (int{is_member(b)} | int{weight < infinity && bound(b) >= level * weight}) != 0;
   };
 
   // A sample tells whether enough would be left out to repay the bookkeeping.

@@ -75,7 +75,7 @@ auto WorkingSet::standing() -> Standing {
   now.violators = sum_tiles(design_.threads(), std::ssize(screen_.fresh()), [&](Tile tile) {
     Index count = 0;
     for (const Index b : Listed(screen_.fresh()).part(tile.first, tile.count))
-      count += (screen_.slope(b) > lam_ * blocks_.weights[b]) & !screen_.is_member(b);
+      count += int{screen_.slope(b) > lam_ * blocks_.weights[b]} & int{!screen_.is_member(b)};
     return count;
   });
   return now;
@@ -89,6 +89,7 @@ void WorkingSet::prune() {
   if (takes_all_ || size < 128 || (subproblem_.has_gram() && 8 * size < design_.length())) return;
   const double near = subproblem_.has_gram() ? 0.75 : 0.9;
   std::vector<char> stays;
+  stays.reserve(members.size());
   for (const Member& member : members) {
     stays.push_back(static_cast<char>(length_of(member.block, x_) > 0 ||
                                       screen_.slope(member.block) >= near * lam_ * member.weight));

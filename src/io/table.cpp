@@ -186,7 +186,8 @@ class TableReader {
     if (count > values.capacity()) {  // memory that is never written costs nothing
       const double share = source_.share_read();
       const double expected = source_.has_ended() ? count : 3.0 * count / (share > 0 ? share : 1);
-      values.reserve(std::min(expected, std::min(layout_.max_bytes, machine_memory()) / 2 / each));
+      const double memory = std::min(layout_.max_bytes, machine_memory());
+      values.reserve(std::min(expected, memory / 2 / each));
       prefer_huge_pages(values.data(), sizeof(double) * values.capacity());
     }
     if (!piece.imaginaries.empty()) imaginaries_.resize(values.size());

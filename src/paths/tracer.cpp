@@ -137,7 +137,7 @@ PathPoint Tracer<Real>::solve(double lam, double next_lam, View<Real> x, View<Re
   }
   const Index parts = width(A_.domain().field);
   for (Index k = 0; k < x.size(); k += parts)
-    point->nonzeros += (x[k] != 0) | (x[k + parts - 1] != 0);
+    point->nonzeros += int{x[k] != 0} | int{x[k + parts - 1] != 0};
   point->calls = calls() - first_call;
   return *point;
 }
