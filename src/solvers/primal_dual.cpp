@@ -125,7 +125,10 @@ double PrimalDual<Real>::step_change(double outside) {
   const double y_travel = math.norm(y_start_) * norm * step_;
   if (x_travel == 0 && y_travel == 0) return 1;
 
-  const double balance = problem_.spectrum.tight ? 1 : 0.7;
+  // While x is well outside the ball its residual makes up the gap, and a short step lowers that.
+  const bool is_outside = problem_.form == Form::ball && !problem_.is_equality() &&
+                          math.norm(state_.r) > 1.1 * problem_.radius();
+  const double balance = problem_.spectrum.tight && !is_outside ? 1 : 0.7;
   const double imbalance = std::clamp(balance * x_travel / y_travel, 1e-2, 1e2);
   const bool persistent = std::log(imbalance) * std::log(last_imbalance_) > 1;
   last_imbalance_ = imbalance;
