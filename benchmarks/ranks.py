@@ -5,34 +5,52 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from common import print_table
 
 ELLONE = str(Path(sys.executable).parent / "ellone")
-MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n"]
+MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n"]
 M, N = 4000, 40_000
 # Runs a command, and adds its peak memory to the standard error.
 PEAK = """import os, subprocess, sys
-print(os.wait4(subprocess.Popen(sys.argv[1:]).pid, 0)[2].ru_maxrss / 1024, file=sys.stderr)"""
+os.write(2, b"%f\\n" % (os.wait4(subprocess.Popen(sys.argv[1:]).pid, 0)[2].ru_maxrss / 1024))"""
 
 
-def solved(folder: str, ranks: int, flags: str) -> tuple[dict[str, float], float]:
-    """The best of three runs, and a rank's peak megabytes. No ranks means two threads."""
+def solved(folder: str, ranks: int, flags: str) -> dict[str, Any]:
+    """The result's fields, and a rank's peak megabytes. No ranks means two threads."""
     words = f"solve --matrix A.npy --data b.npy --lam-ratio 0.05 --json {flags}".split()
     command = [sys.executable, "-S", "-c", PEAK, ELLONE, *words, f"--threads={1 if ranks else 2}"]
     command = [*MPIRUN, str(ranks), *command] if ranks else command
-    runs = [
-        subprocess.run(command, cwd=folder, capture_output=True, check=True)
-        for _ in range(3 if ranks in (0, 2) else 1)
+    run = subprocess.run(command, cwd=folder, capture_output=True, check=True)
+    peak = max(float(line) for line in run.stderr.split() if line[:1].isdigit())
+    return json.loads(run.stdout) | {"peak": peak}
+
+
+def row(folder: str, method: str, by: str, ranks: int) -> list[str]:
+    """The speed of two ranks is the median ratio of runs in turn, since the machine drifts."""
+    flags = f"--method {method}"
+    rounds = 1 if ranks != 2 else 15 if method == "auto" else 5
+    pairs = [
+        (solved(folder, 0, flags), solved(folder, ranks, f"{flags} --shard {by}"))
+        for _ in range(rounds)
     ]
-    best = min((json.loads(run.stdout) for run in runs), key=lambda fields: fields["seconds"])
-    return best, max(float(line) for line in runs[0].stderr.split() if line[:1].isdigit())
+    speed = np.median([alone["seconds"] / found["seconds"] for alone, found in pairs])
+    alone, found = pairs[0]
+    return [
+        f"`{method}`, by {by}",
+        str(ranks),
+        f"{found['status']} ({alone['status']})",
+        f"{found['calls']} ({alone['calls']})",
+        f"{abs(found['objective'] / alone['objective'] - 1):.0e}",
+        f"{speed:.2f}" if ranks == 2 else "",
+        f"{found['peak'] / (8 * M * N / ranks / 2**20):.2f}",
+    ]
 
 
 def speed() -> None:
     rng = np.random.default_rng(0)
-    rows = []
     with tempfile.TemporaryDirectory() as folder:
         A = rng.standard_normal((N, M)).T
         np.save(f"{folder}/A", A)
@@ -40,17 +58,9 @@ def speed() -> None:
             f"{folder}/b", A[:, :: N // 200] @ rng.standard_normal(200) + rng.standard_normal(M)
         )
         del A
-        for flags, by in (("--method auto", "columns"), ("--method fista --max-calls 30", "rows")):
-            alone, _ = solved(folder, 0, flags)
-            for ranks in (1, 2, 3, 4) if by == "columns" else (2,):
-                found, peak = solved(folder, ranks, f"{flags} --shard {by}")
-                rows.append([
-                    flags.split()[1], by, ranks, f"{found['status']} ({alone['status']})",
-                    f"{abs(found['objective'] / alone['objective'] - 1):.0e}", found["calls"],
-                    f"{alone['seconds'] / found['seconds']:.2f}",
-                    f"{peak / (8 * M * N / ranks / 2**20):.2f}",
-                ])  # fmt: skip
-    header = ["method", "by", "ranks", "status (alone)", "objectives differ", "calls"]
+        rows = [row(folder, "auto", "columns", ranks) for ranks in (1, 2, 3, 4)]
+        rows.append(row(folder, "fpc_bb", "rows", 2))
+    header = ["method", "ranks", "status (alone)", "calls (alone)", "objectives differ"]
     print_table([*header, "speed / two threads", "memory / share"], rows)
 
 

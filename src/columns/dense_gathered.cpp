@@ -158,7 +158,7 @@ void DenseGathered::keep(Listed places) {
 }
 
 // Long columns are cut into parts of rows, which threads sum apart. With short ones, the threads
-// share each panel.
+// share each panel. Processes share each panel too.
 void DenseGathered::multiply(Index first, double* gram, Index stride, Budget& budget) const {
   const Index count = size();
   const Index added = count - first;
@@ -166,6 +166,7 @@ void DenseGathered::multiply(Index first, double* gram, Index stride, Budget& bu
   const Index parts = design_.length() >= 64 * count ? std::min<Index>(panels, 16) : 1;
   const int threads = threads_for(added * count * design_.length() / 32, design_.threads());
   const int sharing = parts == 1 ? threads : 1;
+  const auto process = design_.stored().own_part_and_parts();
   std::vector<double> sums(parts == 1 ? 0 : parts * added * count);
   for (Index i = first; i < count; ++i) std::fill_n(gram + i * stride, count, 0.0);
 
@@ -189,10 +190,11 @@ void DenseGathered::multiply(Index first, double* gram, Index stride, Budget& bu
       copied.assign(places.begin(), places.end());
     }
     const auto& lines = packs ? copied : lines_;
-    parallel_for(sharing, sharing, [&](Index start, int) {
-      if (!by_blas) return add_products(lines, rows, first, start, sharing, out, out_stride);
+    parallel_for(sharing, sharing, [&](Index k, int) {
+      const Index start = process.first + k * process.second, step = sharing * process.second;
+      if (!by_blas) return add_products(lines, rows, first, start, step, out, out_stride);
       add_products_by_blas(lines[0] + rows.first, packs ? panel_stride : spacing, count, rows.count,
-                           first, parts == 1 ? 96 : count, start, sharing, out, out_stride);
+                           first, parts == 1 ? 96 : count, start, step, out, out_stride);
     });
   };
   // Each round is short, so that limits are heeded.
@@ -216,6 +218,13 @@ void DenseGathered::multiply(Index first, double* gram, Index stride, Budget& bu
       kernels_.combine2(row, 1, row, 1, &sums[(part * added + i - first) * count], i + 1);
     kernels_.scale(row, factor, row, i + 1);
   }
+  if (process.second == 1) return;
+  std::vector<double> triangle;
+  for (Index i = first; i < count; ++i)
+    triangle.insert(triangle.end(), gram + i * stride, gram + i * stride + i + 1);
+  design_.stored().add_up(triangle);
+  for (Index i = first, at = 0; i < count; at += ++i)
+    std::copy_n(&triangle[at], i + 1, gram + i * stride);
 }
 
 void DenseGathered::subtract(const double* x, View<double> y) const {

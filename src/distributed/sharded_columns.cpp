@@ -95,8 +95,23 @@ void ShardedColumns::subtract(Listed listed, const double* x, Index count, doubl
   for (Index i = 0; i < change.size(); ++i) y[i] += change[i];
 }
 
+void ShardedColumns::add_up(View<double> values) const {
+  const auto sums = team_.sum(values.size(), 0,
+                              [&](View<double> out) { std::ranges::copy(values, out.begin()); });
+  std::ranges::copy(sums, values.begin());
+}
+
+const double* ShardedColumns::keep(View<const double> message) const {
+  Buffer<double>& copy = messages_.emplace_back(message.size());
+  std::ranges::copy(message, copy.data());
+  return copy.data();
+}
+
 void ShardedColumns::fetch(Listed listed) const {
-  if (std::exchange(solve_, team_.solves()) != team_.solves()) fetched_.clear();
+  if (std::exchange(solve_, team_.solves()) != team_.solves()) {
+    fetched_.clear();
+    messages_.clear();
+  }
   std::vector<Index> missing;
   std::ranges::copy_if(listed, std::back_inserter(missing),
                        [&](Index j) { return !fetched_.contains(j); });
@@ -122,8 +137,8 @@ void ShardedColumns::fetch_dense(Listed listed) const {
     for (Index k = 0; k < std::ssize(places); ++k) places[k] = &out[k * length];
     if (!out.empty()) own_->copy(own_part(listed), rows, places.data());
   });
-  for (Index k = 0; k < listed.size(); ++k)
-    fetched_[listed[k]].assign(&all[k * length], &all[k * length] + length);
+  const double* kept = keep(all);
+  for (Index k = 0; k < listed.size(); ++k) fetched_[listed[k]] = {kept + k * length, length};
 }
 
 void ShardedColumns::fetch_sparse(Listed listed) const {
@@ -137,10 +152,10 @@ void ShardedColumns::fetch_sparse(Listed listed) const {
   }
   const Index* column = listed.data();
   for (const auto& part : team_.exchange(told)) {
-    for (auto at = part.begin(); at != part.end();) {
-      const auto end = at + 1 + 2 * static_cast<Index>(*at);
-      fetched_[*column++].assign(at + 1, end);
-      at = end;
+    const double* kept = keep(part);
+    for (Index at = 0, count = 0; at < std::ssize(part); at += 1 + count) {
+      count = 2 * static_cast<Index>(kept[at]);
+      fetched_[*column++] = {kept + at + 1, count};
     }
   }
 }
@@ -151,8 +166,8 @@ void ShardedColumns::copy(Listed listed, Listed rows, double* const* out) const 
 }
 
 void ShardedColumns::append(Index column, SparseLines& lines) const {
-  const std::vector<double>& both = fetched_.at(column);
-  const auto middle = both.begin() + std::ssize(both) / 2;
+  const View<const double> both = fetched_.at(column);
+  const auto middle = both.begin() + both.size() / 2;
   lines.rows.insert(lines.rows.end(), both.begin(), middle);
   lines.values.insert(lines.values.end(), middle, both.end());
   lines.starts.push_back(std::ssize(lines.rows));

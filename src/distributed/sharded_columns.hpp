@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "core/buffer.hpp"
 #include "distributed/team_state.hpp"
 #include "operators/columns.hpp"
 
@@ -25,6 +26,9 @@ class ShardedColumns final : public Columns {
     return !is_by_rows_ || 24 * columns < layout_.columns;
   }
 
+  std::pair<int, int> own_part_and_parts() const override { return {team_.rank(), team_.size()}; }
+  void add_up(View<double> values) const override;
+
   void fetch(Listed listed) const override;
   const double* in_place(Index column) const override { return fetched_.at(column).data(); }
   void copy(Listed listed, Listed rows, double* const* out) const override;
@@ -41,6 +45,7 @@ class ShardedColumns final : public Columns {
   std::vector<Index> by_owner(Listed listed) const;
   // Those of this rank, as it counts them.
   std::vector<Index> own_part(Listed listed) const;
+  const double* keep(View<const double> message) const;
   void fetch_dense(Listed listed) const;
   void fetch_sparse(Listed listed) const;
 
@@ -49,8 +54,9 @@ class ShardedColumns final : public Columns {
   std::vector<Index> starts_, stored_;
   bool is_by_rows_ = false;
   // A dense column; or a sparse one's rows, and then its values.
-  mutable std::map<Index, std::vector<double>> fetched_;
-  mutable Index solve_ = 0;  // that they were fetched for
+  mutable std::map<Index, View<const double>> fetched_;
+  mutable std::vector<Buffer<double>> messages_;  // in which they lie
+  mutable Index solve_ = 0;                       // that they were fetched for
 };
 
 }  // namespace ellone

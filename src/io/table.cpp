@@ -2,6 +2,8 @@
 // whole.
 #include "ellone/io/table.hpp"
 
+#include <atomic>
+
 #include "core/buffer.hpp"
 #include "core/parallel.hpp"
 #include "core/require.hpp"
@@ -49,6 +51,7 @@ class TablePiece {
 
   std::string text;
   Index first_line = 0;
+  double share_of_file = 0;                // up to its end, or 0 if that is unknown
   std::vector<double> reals, imaginaries;  // the latter end with their last nonzero
   std::vector<std::string> names;
   Marks marks;
@@ -147,13 +150,21 @@ class TableReader {
 
   Table read() {
     const int threads = std::min(default_threads(), 16);
-    std::vector<TablePiece> pieces(threads, TablePiece(frame_, layout_, path_));
-    while (!text_.empty() || !source_.has_ended()) {
-      for (TablePiece& piece : pieces) cut(piece);
-      const int busy = pieces.back().text.empty() ? 1 : threads;
-      parallel_for(busy, threads, [&](Index k, int) { pieces[k].parse(); });
-      for (TablePiece& piece : pieces) collect(piece);
+    // While one batch is parsed, the first thread stores the last one and reads the next.
+    std::vector<TablePiece> parsed(4 * threads, TablePiece(frame_, layout_, path_)), batch = parsed;
+    for (TablePiece& piece : batch) cut(piece);
+    while (!batch[0].text.empty()) {
+      std::atomic<Index> taken = 0;
+      std::exception_ptr error;
+      const int busy = batch[1].text.empty() ? 1 : threads;
+      parallel_for(busy, busy, [&](Index thread, int) {
+        if (thread == 0) error = collect_and_cut(parsed);
+        for (Index k = taken++; k < std::ssize(batch); k = taken++) batch[k].parse();
+      });
+      if (error) std::rethrow_exception(error);
+      std::swap(parsed, batch);
     }
+    for (TablePiece& piece : parsed) collect(piece);
     finish();
     return std::move(table_);
   }
@@ -166,6 +177,16 @@ class TableReader {
     return source_.has_ended() ? text_.size() : whole_records(text_);
   }
 
+  std::exception_ptr collect_and_cut(std::vector<TablePiece>& pieces) noexcept {
+    try {
+      for (TablePiece& piece : pieces) collect(piece);
+      for (TablePiece& piece : pieces) cut(piece);
+      return nullptr;
+    } catch (...) {
+      return std::current_exception();
+    }
+  }
+
   void cut(TablePiece& piece) {
     std::size_t length = read_more();
     while (length == 0 && !source_.has_ended()) length = read_more();
@@ -173,6 +194,7 @@ class TableReader {
     text_.assign(piece.text, length);
     piece.text.resize(length);
     piece.first_line = line_;
+    piece.share_of_file = source_.share_read();
     line_ += count_lines(piece.text);
   }
 
@@ -184,8 +206,7 @@ class TableReader {
     check_size(path_, each * count + sizeof(std::string) * table_.row_names.size(),
                layout_.max_bytes);
     if (count > values.capacity()) {  // memory that is never written costs nothing
-      const double share = source_.share_read();
-      const double expected = source_.has_ended() ? count : 3.0 * count / (share > 0 ? share : 1);
+      const double expected = 3.0 * count / (piece.share_of_file > 0 ? piece.share_of_file : 1);
       const double memory = std::min(layout_.max_bytes, machine_memory());
       values.reserve(std::min(expected, memory / 2 / each));
       prefer_huge_pages(values.data(), sizeof(double) * values.capacity());

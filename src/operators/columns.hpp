@@ -48,6 +48,11 @@ class Columns {
   // Whether correlating that many columns costs less than all of them would.
   virtual bool can_skip_all_but(Index /*columns*/) const { return true; }
 
+  // The processes that hold the matrix can share work on fetched columns: each does its own part,
+  // and then they add up their results.
+  virtual std::pair<int, int> own_part_and_parts() const { return {0, 1}; }
+  virtual void add_up(View<double> /*values*/) const {}
+
   // It comes before any of the following on those columns.
   virtual void fetch(Listed /*listed*/) const {}
   // The column itself, if it is stored as contiguous doubles.

@@ -108,6 +108,18 @@ def test_what_is_written_reads_back_bit_for_bit(ellone, name, A):
     assert_array_equal(converted(ellone, name), A)
 
 
+def test_decimals_of_every_length_are_rounded_as_python_rounds_them(ellone):
+    rng = np.random.default_rng(0)
+    words = ["-0", "-0.0", "1.", "007"]
+    for length in rng.integers(1, 20, 4996):
+        digits, point = "".join(rng.choice(list("0123456789"), length)), rng.integers(length + 1)
+        words.append(
+            f"{rng.choice(['', '-'])}{digits[:point]}.{digits[point:]}{rng.choice(['', '', 'e-3'])}"
+        )
+    np.savetxt("a.csv", np.reshape(words, (-1, 5)), "%s", ",")
+    assert converted(ellone, "a.csv").tobytes() == np.array([float(w) for w in words]).tobytes()
+
+
 @pytest.mark.parametrize("name", [*list(WRITERS)[:13:2], "a.csv.gz", "sparse.mat"])
 def test_solve_takes_any_matrix_and_a_vector_as_a_row(ellone, name):
     A = normal(np.random.default_rng(1), (5, 7)) * (REAL != 0)
