@@ -4,6 +4,8 @@
 #include <numeric>
 #include <utility>
 
+#include "core/parallel.hpp"
+
 namespace ellone {
 
 std::unique_ptr<ShardedColumns> ShardedColumns::of(TeamState& team, const Columns* own,
@@ -101,16 +103,10 @@ void ShardedColumns::add_up(View<double> values) const {
   std::ranges::copy(sums, values.begin());
 }
 
-const double* ShardedColumns::keep(View<const double> message) const {
-  Buffer<double>& copy = messages_.emplace_back(message.size());
-  std::ranges::copy(message, copy.data());
-  return copy.data();
-}
-
 void ShardedColumns::fetch(Listed listed) const {
   if (std::exchange(solve_, team_.solves()) != team_.solves()) {
     fetched_.clear();
-    messages_.clear();
+    copies_.clear();
   }
   std::vector<Index> missing;
   std::ranges::copy_if(listed, std::back_inserter(missing),
@@ -118,15 +114,18 @@ void ShardedColumns::fetch(Listed listed) const {
   std::sort(missing.begin(), missing.end());
   if (layout_.is_sparse && !missing.empty()) return fetch_sparse(missing);
   // Each message holds columns of all ranks, and is small beside the working set.
-  const Index messages = (std::ssize(missing) * layout_.length + (1 << 20) - 1) >> 20;
+  const Index numbers = std::ssize(missing) * layout_.length,
+              messages = divide_up(numbers, 1 << 17);
+  double* place = numbers > 0 ? copies_.emplace_back(numbers).data() : nullptr;
   for (Index first = 0; first < std::min(messages, std::ssize(missing)); ++first) {
     std::vector<Index> some;
     for (Index k = first; k < std::ssize(missing); k += messages) some.push_back(missing[k]);
-    fetch_dense(some);
+    fetch_dense(some, place);
+    place += std::ssize(some) * layout_.length;
   }
 }
 
-void ShardedColumns::fetch_dense(Listed listed) const {
+void ShardedColumns::fetch_dense(Listed listed, double* place) const {
   const Index length = layout_.length;
   std::vector<Index> counts(team_.size());
   for (const Index j : listed) counts[owner(j)] += length;
@@ -137,8 +136,8 @@ void ShardedColumns::fetch_dense(Listed listed) const {
     for (Index k = 0; k < std::ssize(places); ++k) places[k] = &out[k * length];
     if (!out.empty()) own_->copy(own_part(listed), rows, places.data());
   });
-  const double* kept = keep(all);
-  for (Index k = 0; k < listed.size(); ++k) fetched_[listed[k]] = {kept + k * length, length};
+  std::ranges::copy(all, place);
+  for (Index k = 0; k < listed.size(); ++k) fetched_[listed[k]] = {place + k * length, length};
 }
 
 void ShardedColumns::fetch_sparse(Listed listed) const {
@@ -152,7 +151,8 @@ void ShardedColumns::fetch_sparse(Listed listed) const {
   }
   const Index* column = listed.data();
   for (const auto& part : team_.exchange(told)) {
-    const double* kept = keep(part);
+    double* kept = copies_.emplace_back(std::ssize(part)).data();
+    std::ranges::copy(part, kept);
     for (Index at = 0, count = 0; at < std::ssize(part); at += 1 + count) {
       count = 2 * static_cast<Index>(kept[at]);
       fetched_[*column++] = {kept + at + 1, count};

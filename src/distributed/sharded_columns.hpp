@@ -45,8 +45,7 @@ class ShardedColumns final : public Columns {
   std::vector<Index> by_owner(Listed listed) const;
   // Those of this rank, as it counts them.
   std::vector<Index> own_part(Listed listed) const;
-  const double* keep(View<const double> message) const;
-  void fetch_dense(Listed listed) const;
+  void fetch_dense(Listed listed, double* place) const;
   void fetch_sparse(Listed listed) const;
 
   TeamState& team_;
@@ -55,8 +54,8 @@ class ShardedColumns final : public Columns {
   bool is_by_rows_ = false;
   // A dense column; or a sparse one's rows, and then its values.
   mutable std::map<Index, View<const double>> fetched_;
-  mutable std::vector<Buffer<double>> messages_;  // in which they lie
-  mutable Index solve_ = 0;                       // that they were fetched for
+  mutable std::vector<Buffer<double>> copies_;  // in which they lie
+  mutable Index solve_ = 0;                     // that they were fetched for
 };
 
 }  // namespace ellone
