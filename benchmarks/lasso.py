@@ -33,7 +33,7 @@ def timed(run: Callable[[], Array]) -> tuple[float, Array]:
 
 
 def best_time(run: Callable[[], Array], first: float) -> float:
-    return min([first] + [timed(run)[0] for _ in range(4 if first < 0.3 else int(first < 3))])
+    return min([first] + [timed(run)[0] for _ in range(10 if first < 0.3 else int(first < 3))])
 
 
 def ellone(A: Any, b: Array, lams: Array) -> Array:
