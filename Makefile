@@ -91,7 +91,7 @@ benchmarks:
 	build/release/benchmarks/ellone_benchmarks
 	$(BIN)/python benchmarks/calls.py
 	$(BIN)/python benchmarks/papers.py
-	$(BIN)/python benchmarks/tfocs.py
+	$(BIN)/python benchmarks/dantzig.py
 	$(BIN)/python benchmarks/images.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/scaling.py

@@ -12,26 +12,15 @@ import numpy as np
 import proofs
 import pytest
 import scipy.sparse as sp
+from launcher import ENVIRONMENT, launched, mpirun
 from numpy.testing import assert_allclose
 from samples import normal, small_problem
 
 import ellone as el
 
 PROGRAM = str(Path(__file__).with_name("ranks_program.py"))
-LAUNCH = "mpirun --allow-run-as-root --oversubscribe --quiet --mca pml ob1 --mca btl self,vader"
-LAUNCH += " --mca oob_tcp_if_include lo --mca odls_base_sigkill_timeout 0"
-ENVIRONMENT = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 _, A, B, FIT = small_problem("gaussian", "lam")
 SOLVE = f"solve --data b.npy --lam {FIT['lam']} -o x.npy --json"
-
-
-def launched(ranks, words):
-    return [*LAUNCH.split(), "-n", str(ranks), *words]
-
-
-def mpirun(ranks, *words):
-    command = launched(ranks, words)
-    return subprocess.run(command, capture_output=True, text=True, timeout=300, env=ENVIRONMENT)
 
 
 def on_ranks(ranks, arguments):
