@@ -70,6 +70,8 @@ class Scale {
 
 std::string tick_text(double value) {
   const bool is_count = std::abs(value) < 1e8 && value == std::floor(value);
+  if (std::abs(value) >= 1e6 && std::stod(fmt::format("{:.3g}", value)) == value)
+    return fmt::format("{:.3g}", value);
   return is_count ? fmt::format("{:.0f}", value) : fmt::format("{:.5g}", value);
 }
 

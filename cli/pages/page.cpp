@@ -151,8 +151,12 @@ void add_pareto_curve(Page& page, const Operator<Real>& A, Data<Real> b,
   const bool has_lam = result.lam > 0 && std::isfinite(result.lam);
   PathPlan plan = {.points = std::clamp<Index>((1 << 26) / A.domain().real_size(), 4, 16),
                    .min_ratio = 1e-3};
+  // lam / |r| is the curve's slope, which changes slowly. So this reaches up to about x = 0.
+  double squares = 0;
+  for (const double entry : b.reals) squares += entry * entry;
+  const double top = std::fmin(16 * std::sqrt(squares) / result.residual_norm + 1, 1e8);
   for (Index k = 0; k < plan.points && has_lam; ++k)
-    plan.lams.push_back(32 * result.lam * std::pow(128.0, -k / (plan.points - 1.0)));
+    plan.lams.push_back(top * result.lam * std::pow(4 * top, -k / (plan.points - 1.0)));
   const Options rough = {.tol = 1e-3,
                          .real = options.real,
                          .bounds = std::move(options.bounds),
