@@ -41,7 +41,7 @@ class MatFile {
  public:
   using Variable = std::unique_ptr<matvar_t, void (*)(matvar_t*)>;
 
-  explicit MatFile(const std::string& path) : path_(path) {
+  MatFile(const std::string& path, Index max_bytes) : path_(path) {
     std::ifstream file(path, std::ios::binary);
     if (!file) fail(std::strerror(errno));
     std::string start(128, 0);
@@ -49,7 +49,7 @@ class MatFile {
     if (!start.ends_with("IM") && !start.ends_with("MI"))
       fail("it is no MAT file of version 5 to 7.3; save it with -v7");
     is_hdf5_ = start[124] == 2 || start[125] == 2;
-    if (!is_hdf5_) check_mat5_extents(path);
+    if (!is_hdf5_) check_mat5_heads(path, max_bytes);
     take_mat_error();
     mat_.reset(Mat_Open(path.c_str(), MAT_ACC_RDONLY));
     if (!mat_) fail("it is damaged or cut short");
@@ -150,11 +150,11 @@ std::string mat_element(std::uint32_t type, const std::vector<T>& data) {
 }  // namespace
 
 std::vector<std::string> mat_variables(const std::string& path) {
-  return MatFile(path).variables();
+  return MatFile(path, machine_memory()).variables();
 }
 
 Array read_mat(const FileName& name, Index max_bytes) {
-  const MatFile file(name.path);
+  const MatFile file(name.path, max_bytes);
   std::string rest = name.variable;
   const auto take_name = [&] {
     std::string first = rest.substr(0, rest.find('.'));
@@ -172,8 +172,8 @@ Array read_mat(const FileName& name, Index max_bytes) {
     const std::string wanted = take_name();
     const std::string field =
         chosen_variable(name, wanted.empty() ? "" : fmt::format("{}.{}", chosen, wanted), fields);
-    if (Mat_VarGetStructFieldByIndex(variable, 0, 0) == nullptr ||
-        variable->nbytes != fields.size() * sizeof(void*))
+    if (variable->data == nullptr || variable->nbytes != fields.size() * sizeof(void*) ||
+        Mat_VarGetStructFieldByIndex(variable, 0, 0) == nullptr)
       file.fail(chosen + " is not a single struct");
     variable = Mat_VarGetStructFieldByName(variable, field.substr(chosen.size() + 1).c_str(), 0);
     if (variable == nullptr) file.fail(field + " is empty");

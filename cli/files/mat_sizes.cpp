@@ -48,7 +48,9 @@ std::vector<MatElement> mat_elements(const std::string& path) {
   return elements;
 }
 
-std::string inflated(std::string_view packed, const std::string& path, Index max_bytes) {
+// All of it, or only its first 64 kB.
+std::string inflated(std::string_view packed, const std::string& path, Index max_bytes,
+                     bool is_whole) {
   z_stream stream = {};
   if (inflateInit(&stream) != Z_OK) throw std::bad_alloc();
   const std::unique_ptr<z_stream, int (*)(z_stream*)> ending(&stream, inflateEnd);
@@ -60,9 +62,10 @@ std::string inflated(std::string_view packed, const std::string& path, Index max
     bytes.resize(stream.total_out + (stream.avail_out = 1 << 16));
     stream.next_out = reinterpret_cast<Bytef*>(&bytes[stream.total_out]);
     state = inflate(&stream, Z_NO_FLUSH);
+    if (!is_whole) break;
     check_size(path, static_cast<double>(stream.total_out), max_bytes);
   }
-  if (state != Z_STREAM_END) damaged(path, "a compressed variable is damaged");
+  if (is_whole && state != Z_STREAM_END) damaged(path, "a compressed variable is damaged");
   bytes.resize(stream.total_out);
   return bytes;
 }
@@ -89,37 +92,61 @@ class MatLayout {
     return part;
   }
 
-  void check_matrix(std::string_view rest, int depth) {
-    constexpr Index cell = 1, structure = 2, sparse = 5, last_numeric = 15, matrix = 14;
-    if (rest.empty()) return;
-    const Index flags = word(take(rest).data, 0), kind = flags & 255;
-    if (kind > last_numeric) return;
+  struct Head {
+    Index kind, complex_parts;
+    double count;
+    bool is_nested() const { return kind == cell || kind == structure || kind == function; }
+  };
+
+  Head take_head(std::string_view& rest) const {
+    constexpr Index int8 = 1, int32 = 5, uint32 = 6;
+    check(word(rest, 0) == uint32 && word(rest, 1) == 8);
+    const Index flags = word(take(rest).data, 0);
+    Head head = {flags & 255, flags >> 11 & 1, 1};
+    // An opaque object has no lengths, and matio takes what follows their tag for the name's.
+    const bool has_lengths = word(rest, 0) == int32;
+    check(has_lengths || (head.kind == opaque && word(rest, 2) != int8));
     const std::string_view lengths = take(rest).data;
-    double count = 1;
-    for (Index k = 0; k < std::ssize(lengths) / 4; ++k)
-      count *= static_cast<double>(word(lengths, k));
+    check(!has_lengths || (lengths.size() % 4 == 0 && lengths.size() >= 8));
+    for (Index k = 0; has_lengths && k < std::ssize(lengths) / 4; ++k)
+      head.count *= static_cast<double>(word(lengths, k));
     take(rest);
+    return head;
+  }
+
+  void check_matrix(std::string_view rest, int depth) {
+    constexpr Index sparse = 5, last_numeric = 15, matrix = 14;
+    if (rest.empty()) return;
+    const auto [kind, complex_parts, count] = take_head(rest);
+    if (kind > function) return;
+    const bool is_list = kind == cell || kind == function,
+               has_numbers = kind >= sparse && kind <= last_numeric;
     check(depth < 32);
-    if (kind == cell) check(8 * count <= static_cast<double>(rest.size()));
+    if (is_list) check(8 * count <= static_cast<double>(rest.size()));
     if (kind == structure) {
       const auto name_length = static_cast<double>(word(take(rest).data, 0));
       const auto names = static_cast<double>(take(rest).data.size());
+      check(name_length > 0 && name_length <= 256);
       check(8 * count * names <= name_length * static_cast<double>(rest.size()));
     }
     Index parts = 0;
     for (; !rest.empty(); ++parts) {
       constexpr std::array<int, 14> bytes_of = {0, 1, 1, 2, 2, 4, 4, 4, 0, 8, 0, 0, 8, 8};
       const Part part = take(rest);
+      check(part.type == matrix || !(is_list || kind == structure));
       if (part.type == matrix) check_matrix(part.data, depth + 1);
       const int each = part.type < std::ssize(bytes_of) ? bytes_of[part.type] : 0;
       if (each > 0) numbers_ += static_cast<double>(part.data.size()) / each;
-      if (kind >= sparse) check(each > 0 || count == 0);
-      if (kind > sparse) check(count * each == static_cast<double>(part.data.size()));
+      if (has_numbers) check(each > 0 || count == 0);
+      if (has_numbers && kind != sparse)
+        check(count * each == static_cast<double>(part.data.size()));
     }
-    if (kind >= sparse && count > 0) check(parts == (kind == sparse ? 3 : 1) + (flags >> 11 & 1));
+    if (has_numbers && count > 0) check(parts == (kind == sparse ? 3 : 1) + complex_parts);
   }
 
  private:
+  static constexpr Index cell = 1, structure = 2, function = 16, opaque = 17;
+
   void check(bool holds) const {
     if (!holds) damaged(path_, "it is damaged: a variable claims more, or less, than it holds");
   }
@@ -136,6 +163,30 @@ class MatLayout {
   bool is_little_;
   double numbers_ = 0;
 };
+
+// One that is not wanted is checked as far as matio reads to list it: to its name or, if it holds
+// other variables, to its end.
+void check_element(const std::string& path, MatElement element, Index max_bytes, bool is_wanted) {
+  std::ifstream file(path, std::ios::binary);
+  MatLayout layout(path, file.seekg(126).get() == 'I');
+  const auto read = [&](bool is_whole) {
+    std::string bytes(8 + (is_whole ? element.bytes : std::min<Index>(element.bytes, 1 << 16)), 0);
+    file.seekg(element.start - 8).read(bytes.data(), std::ssize(bytes));
+    return element.is_compressed
+               ? inflated(std::string_view(bytes).substr(8), path, max_bytes, is_whole)
+               : bytes;
+  };
+  if (!is_wanted) {
+    const std::string start = read(false);
+    std::string_view rest = std::string_view(start).substr(std::min<std::size_t>(8, start.size()));
+    if (!layout.take_head(rest).is_nested()) return;
+  }
+  check_size(path, static_cast<double>(element.bytes), max_bytes);
+  const std::string bytes = read(true);
+  std::string_view rest = bytes;
+  layout.check_matrix(layout.take(rest).data, 0);
+  if (is_wanted) check_size(path, 8 * layout.numbers(), max_bytes);
+}
 
 double dataset_bytes(hid_t object, const std::string& path, int depth) {
   double bytes = 0;
@@ -161,22 +212,15 @@ double dataset_bytes(hid_t object, const std::string& path, int depth) {
 
 }  // namespace
 
-void check_mat5_extents(const std::string& path) { mat_elements(path); }
+void check_mat5_heads(const std::string& path, Index max_bytes) {
+  for (const MatElement& element : mat_elements(path))
+    check_element(path, element, max_bytes, false);
+}
 
 void check_mat5_variable(const std::string& path, Index position, Index max_bytes) {
   const auto elements = mat_elements(path);
   if (position >= std::ssize(elements)) damaged(path, "its variables are not where its tags say");
-  const MatElement element = elements[position];
-  check_size(path, static_cast<double>(element.bytes), max_bytes);
-  std::ifstream file(path, std::ios::binary);
-  const bool is_little = file.seekg(126).get() == 'I';
-  std::string bytes(element.bytes + 8, 0);
-  file.seekg(element.start - 8).read(bytes.data(), std::ssize(bytes));
-  if (element.is_compressed) bytes = inflated(std::string_view(bytes).substr(8), path, max_bytes);
-  std::string_view rest = bytes;
-  MatLayout layout(path, is_little);
-  layout.check_matrix(layout.take(rest).data, 0);
-  check_size(path, 8 * layout.numbers(), max_bytes);
+  check_element(path, elements[position], max_bytes, true);
 }
 
 double mat73_bytes(const std::string& path, const std::string& variable) {

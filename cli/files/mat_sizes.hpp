@@ -7,8 +7,9 @@
 
 namespace ellone::cli {
 
-// Of a file of version 5 to 7. Throws unless each variable lies within the file.
-void check_mat5_extents(const std::string& path);
+// Of a file of version 5 to 7. Throws unless each variable lies within the file, and is safe to
+// list.
+void check_mat5_heads(const std::string& path, Index max_bytes);
 // Throws if the variable at that position is damaged, or too large.
 void check_mat5_variable(const std::string& path, Index position, Index max_bytes);
 // Of a file of version 7.3: the bytes that a variable's numbers take as doubles.

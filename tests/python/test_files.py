@@ -229,7 +229,17 @@ def zipped(data):
         ("a.csv.gz", lambda: spoil("a.csv.gz", lambda data: data[:-99]), "cut short"),
         ("v5.mat", lambda: spoil("v5.mat", lambda data: data[:-8]), "cut short"),
         ("v5.mat", lambda: spoil("v5.mat", claiming_more), "claims more"),
+        (
+            "v5.mat",
+            lambda: spoil("v5.mat", lambda d: d[:156] + b"\xf0" * 4 + d[160:]),
+            "claims more",
+        ),
         ("v7.mat:A", lambda: spoil("v7.mat:A", flipped), "damaged"),
+        (
+            "s.mat",
+            lambda: scipy.io.savemat("s.mat", {"P": np.zeros((2, 0), [("A", "O")])}),
+            "struct",
+        ),
         ("v7.mat:s", lambda: WRITERS["v7.mat:A"](REAL), "not an array of numbers"),
         ("v73.mat", lambda: spoil("v73.mat", lambda data: data[:-999]), "cut short"),
         ("a.mtx", "%%MatrixMarket matrix array real general\n9999 9999\n1\n", "cut short"),
