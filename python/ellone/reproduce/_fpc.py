@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -54,7 +55,9 @@ def _phase(scale: Scale) -> Table:
         A, b, x = _problem(kind, n, delta, rho, 1e-8, seed)
         gain = 1 if kind == "DCT" else n
         found = solvers[name](A, b, 5000 / gain).x
-        return error(debias(A, b, found, tol=2e-3), x) < 1e-2
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "x is unchanged")  # a failure has too large a support
+            return error(debias(A, b, found, tol=2e-3), x) < 1e-2
 
     images = {
         f"{name}, {kind}": np.mean(
