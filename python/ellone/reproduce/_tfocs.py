@@ -96,7 +96,9 @@ def _smoothing(_: Scale) -> Table:
     curves = _curves(
         runs, known.x, 1e-6, "iteration", known.A, known.b, delta=noise, max_calls=40_000
     )
-    least = {name: (work, list(np.minimum.accumulate(e))) for name, (work, e) in curves.items()}
+    least: dict[str, Curve] = {
+        name: (work, list(np.minimum.accumulate(errors))) for name, (work, errors) in curves.items()
+    }
     return race(
         "A 64 x 256 DCT; the least error so far", least, (1e-1, 1e-2, 1e-4, 1e-6), "iterations"
     )
