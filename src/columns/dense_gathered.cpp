@@ -1,68 +1,12 @@
 #include <numeric>
 
 #include "columns/gathered.hpp"
-#include "core/lapack.hpp"
 #include "operators/lines.hpp"
 
 namespace ellone {
 namespace {
 
-// Four lines of this length stay in the first-level cache, and a band of them in the second.
-constexpr Index panel_rows = 512;
-constexpr Index band_lines = 48;
 constexpr double small_copy = 0x1p24;
-
-// out[(i - first) stride + j] += <line i, line j>, for j in every `step`-th four from `start` on.
-void add_products(const std::vector<const double*>& lines, Tile rows, Index first, Index start,
-                  Index step, double* out, Index stride) {
-  const auto dot_twelve = kernels<double>().dot_twelve;
-  const Index count = std::ssize(lines);
-  const auto line = [&](Index k) { return lines[k]; };
-  std::array<double, 12> sums;
-  for (Index band = first; band < count; band += band_lines) {
-    const Index end = std::min(count, band + band_lines);
-    for (Index j = 4 * start; j < end; j += 4 * step) {
-      const auto four = lines_from<4>(line, j, count, rows.first);
-      for (Index i = band + std::max<Index>(0, j - band) / 3 * 3; i < end; i += 3) {
-        dot_twelve(four.data(), lines_from<3>(line, i, count, rows.first).data(), rows.count,
-                   sums.data());
-        for (Index t = 0; t < std::min<Index>(3, end - i); ++t) {
-          for (Index k = 0; k < std::min<Index>(4, count - j); ++k)
-            out[(i + t - first) * stride + j + k] += sums[4 * t + k];
-        }
-      }
-    }
-  }
-}
-
-// The same by BLAS, for `count` lines that lie `spacing` apart, in blocks of `size`.
-void add_products_by_blas(const double* lines, int spacing, int count, int rows, int first,
-                          int size, Index start, Index step, double* out, int stride) {
-  const double one = 1;
-  const auto line = [&](Index k) { return lines + k * spacing; };
-  const auto place = [&](Index i, Index j) { return out + (i - first) * stride + j; };
-  for (int j = 0, block = 0, width = 0; j < count; j += width, ++block) {
-    width = std::min(size, (j < first ? first : count) - j);
-    if (block % step != start) continue;
-    if (j >= first)
-      dsyrk_("U", "T", &width, &rows, &one, line(j), &spacing, &one, place(j, j), &stride, 1, 1);
-    const int below = std::max(first, j + width), height = count - below;
-    if (height == 0) continue;
-    dgemm_("T", "N", &width, &height, &rows, &one, line(j), &spacing, line(below), &spacing, &one,
-           place(below, j), &stride, 1, 1);
-  }
-}
-
-// The distance from each line to the next, if that is always the same and suits BLAS; or 0.
-Index even_spacing(const std::vector<const double*>& lines) {
-  const auto address = [&](std::size_t k) { return reinterpret_cast<std::intptr_t>(lines[k]); };
-  if (lines.size() < 2) return 0;
-  const Index bytes = address(1) - address(0);
-  for (std::size_t k = 2; k < lines.size(); ++k) {
-    if (address(k) - address(k - 1) != bytes) return 0;
-  }
-  return bytes > 0 && bytes < Index{1} << 33 ? bytes / 8 : 0;
-}
 
 }  // namespace
 
@@ -155,76 +99,6 @@ void DenseGathered::keep(Listed places) {
     }
   }
   lines_.resize(kept);
-}
-
-// Long columns are cut into parts of rows, which threads sum apart. With short ones, the threads
-// share each panel. Processes share each panel too.
-void DenseGathered::multiply(Index first, double* gram, Index stride, Budget& budget) const {
-  const Index count = size();
-  const Index added = count - first;
-  const Index panels = divide_up(design_.length(), panel_rows);
-  const Index parts = design_.length() >= 64 * count ? std::min<Index>(panels, 16) : 1;
-  const int threads = threads_for(added * count * design_.length() / 32, design_.threads());
-  const int sharing = parts == 1 ? threads : 1;
-  const auto process = design_.stored().own_part_and_parts();
-  std::vector<double> sums(parts == 1 ? 0 : parts * added * count);
-  for (Index i = first; i < count; ++i) std::fill_n(gram + i * stride, count, 0.0);
-
-  constexpr Index panel_stride = panel_rows + 8;  // a power of two would crowd the cache's sets
-  // BLAS is faster, but wants evenly spaced lines. Packing them so pays if each is used often.
-  const bool by_blas = added >= 80;
-  const Index spacing = is_in_place_ ? even_spacing(lines_) : 0;
-  const bool packs = is_streamed_ || (by_blas && spacing == 0);
-  const SerialScope serial;
-  Buffer<double> packed(packs ? threads / sharing * count * panel_stride : 0);
-  const auto add_panel = [&](Index panel, int thread, double* out, Index out_stride) {
-    Tile rows = {panel * panel_rows, std::min(panel_rows, design_.length() - panel * panel_rows)};
-    std::vector<const double*> copied;
-    if (packs) {
-      std::vector<double*> places(count);
-      for (Index k = 0; k < count; ++k) places[k] = &packed[(thread * count + k) * panel_stride];
-      const Index top = std::exchange(rows.first, 0);
-      if (is_streamed_) fill(columns_, top, rows.count, places.data());
-      parallel_for(sharing, is_streamed_ ? 0 : count,
-                   [&](Index k, int) { std::copy_n(lines_[k] + top, rows.count, places[k]); });
-      copied.assign(places.begin(), places.end());
-    }
-    const auto& lines = packs ? copied : lines_;
-    parallel_for(sharing, sharing, [&](Index k, int) {
-      const Index start = process.first + k * process.second, step = sharing * process.second;
-      if (!by_blas) return add_products(lines, rows, first, start, step, out, out_stride);
-      add_products_by_blas(lines[0] + rows.first, packs ? panel_stride : spacing, count, rows.count,
-                           first, parts == 1 ? 96 : count, start, step, out, out_stride);
-    });
-  };
-  // Each round is short, so that limits are heeded.
-  const Index per_part = divide_up(panels, parts);
-  const Index per_round = 1 + (Index{1} << 30) / (parts * panel_rows * added * count);
-  for (Index done = 0; done < per_part; done += per_round) {
-    parallel_for(threads / sharing, parts, [&](Index part, int thread) {
-      const Index begin = part * panels / parts + done;
-      for (Index p = begin; p < std::min(begin + per_round, (part + 1) * panels / parts); ++p) {
-        parts == 1 ? add_panel(p, thread, gram + first * stride, stride)
-                   : add_panel(p, thread, &sums[part * added * count], count);
-      }
-    });
-    budget.check();
-  }
-
-  const double factor = design_.factor() * design_.factor();
-  for (Index i = first; i < count; ++i) {
-    double* row = gram + i * stride;
-    for (Index part = 0; part < parts && parts > 1; ++part)
-      kernels_.combine2(row, 1, row, 1, &sums[(part * added + i - first) * count], i + 1);
-    kernels_.scale(row, factor, row, i + 1);
-  }
-  if (process.second == 1) return;
-  std::vector<double> triangle;
-  for (Index i = first; i < count; ++i)
-    triangle.insert(triangle.end(), gram + i * stride, gram + i * stride + i + 1);
-  design_.stored().add_up(triangle);
-  for (Index i = first, at = 0; i < count; at += ++i)
-    std::copy_n(&triangle[at], i + 1, gram + i * stride);
 }
 
 void DenseGathered::subtract(const double* x, View<double> y) const {

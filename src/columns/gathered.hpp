@@ -4,6 +4,7 @@
 #include "columns/design.hpp"
 #include "core/buffer.hpp"
 #include "core/kernels.hpp"
+#include "core/parallel.hpp"
 #include "solvers/budget.hpp"
 
 namespace ellone {
@@ -62,6 +63,7 @@ class DenseGathered final : public Gathered {
 
  private:
   void copy_out(Listed columns);
+  void multiply_band(Tile band, double* gram, Index stride, Budget& budget) const;
   // The real columns of `columns`, on a stretch of rows, without the factor.
   void fill(Listed columns, Index top, Index count, double* const* out) const;
 

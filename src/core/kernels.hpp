@@ -130,6 +130,11 @@ struct Kernels {
   void (*dot_four_doubles)(const Real* const* lines, const double* x, Index n, double* sums);
   // sums[4 t + k] = <lines[k], vectors[t]>, for three vectors: the core of a matrix product.
   void (*dot_twelve)(const Real* const* lines, const double* const* vectors, Index n, double* sums);
+  // sums[k stride + i] += <lines[k], packed line i>, for eight lines and a multiple of eight packed
+  // ones. pack_eight writes the next 8 n numbers of those, from the start of a cache line on.
+  void (*pack_eight)(const double* const* lines, Index n, double* packed);
+  void (*add_products)(const double* const* lines, const double* packed, Index count, Index n,
+                       double* sums, Index stride);
   // sums[k] = |lines[k]|^2, and sum_i += line_i^2.
   void (*squares_four)(const Real* const* lines, Index n, double* sums);
   void (*add_squares)(const Real* line, Index n, double* sum);

@@ -6,6 +6,7 @@
 #define ELLONE_KERNELS_MATRIX_INL
 #endif
 
+#include <algorithm>
 #include <array>
 
 #include "core/lanes-inl.hpp"
@@ -110,6 +111,65 @@ void dot_twelve(const Real* const* lines, const double* const* vectors, Index n,
   finish(2, c0, c1, c2, c3);
   for (; i < n; ++i) {
     for (int k = 0; k < 12; ++k) sums[k] += lines[k % 4][i] * vectors[k / 4][i];
+  }
+}
+
+// Each vector of `packed` holds one place of as many lines as it has lanes.
+inline void pack_eight(const double* const* lines, Index n, double* packed) {
+  const auto lanes = static_cast<Index>(hn::Lanes(hn::CappedTag<double, 8>()));
+  std::array<const double*, 8> line;
+  std::copy_n(lines, 8, line.begin());
+  for (Index first = 0; first < 8; first += lanes) {
+    for (Index i = 0; i < n; ++i) {
+      for (Index k = 0; k < lanes; ++k) *packed++ = line[first + k][i];
+    }
+  }
+}
+
+// The sums of Height lines with Width packed vectors, all in registers.
+template <int Height, int Width>
+HWY_FLATTEN void add_tile(const double* const* lines, const double* packed, Index n, double* sums,
+                          Index stride) {
+  const hn::CappedTag<double, 8> d;
+  const auto lanes = static_cast<Index>(hn::Lanes(d));
+  const auto zero = hn::Zero(d);
+  auto a0 = zero, a1 = zero, a2 = zero, a3 = zero, a4 = zero, a5 = zero, a6 = zero, a7 = zero;
+  auto b0 = zero, b1 = zero, b2 = zero, b3 = zero, b4 = zero, b5 = zero, b6 = zero, b7 = zero;
+  auto c0 = zero, c1 = zero, c2 = zero, c3 = zero, c4 = zero, c5 = zero, c6 = zero, c7 = zero;
+  const auto for_lines = [&](const auto& visit) HWY_ATTR {
+    visit(0, a0, b0, c0), visit(1, a1, b1, c1), visit(2, a2, b2, c2), visit(3, a3, b3, c3);
+    if constexpr (Height == 8)
+      visit(4, a4, b4, c4), visit(5, a5, b5, c5), visit(6, a6, b6, c6), visit(7, a7, b7, c7);
+  };
+  for (Index i = 0; i < n; ++i) {
+    const auto a = hn::Load(d, packed + i * lanes);
+    const auto b = Width > 1 ? hn::Load(d, packed + (n + i) * lanes) : zero;
+    const auto c = Width > 2 ? hn::Load(d, packed + (2 * n + i) * lanes) : zero;
+    for_lines([&](int k, auto& with_a, auto& with_b, auto& with_c) HWY_ATTR {
+      const auto entry = hn::Set(d, lines[k][i]);
+      with_a = hn::MulAdd(entry, a, with_a);
+      if constexpr (Width > 1) with_b = hn::MulAdd(entry, b, with_b);
+      if constexpr (Width > 2) with_c = hn::MulAdd(entry, c, with_c);
+    });
+  }
+  const auto add = [&](auto sum, double* to)
+                       HWY_ATTR { hn::StoreU(hn::Add(sum, hn::LoadU(d, to)), d, to); };
+  for_lines([&](int k, auto with_a, auto with_b, auto with_c) HWY_ATTR {
+    add(with_a, sums + k * stride);
+    if constexpr (Width > 1) add(with_b, sums + k * stride + lanes);
+    if constexpr (Width > 2) add(with_c, sums + k * stride + 2 * lanes);
+  });
+}
+
+inline void add_products(const double* const* lines, const double* packed, Index count, Index n,
+                         double* sums, Index stride) {
+  const auto lanes = static_cast<Index>(hn::Lanes(hn::CappedTag<double, 8>()));
+  constexpr int height = HWY_MAX_BYTES >= 64 ? 8 : 4;  // AVX-512 has 32 registers, and AVX2 16
+  constexpr std::array tiles{add_tile<height, 1>, add_tile<height, 2>, add_tile<height, 3>};
+  for (Index i = 0; i < count; i += 3 * lanes) {
+    const auto tile = tiles[std::min<Index>(3, (count - i) / lanes) - 1];
+    for (Index k = 0; k < 8; k += height)
+      tile(lines + k, packed + i * n, n, sums + k * stride + i, stride);
   }
 }
 
