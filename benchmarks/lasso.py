@@ -2,7 +2,8 @@
 
 A peer runs at the loosest tolerance, in steps of about 3, at which its points have the gap. A run
 is cut short, and shown with ">", once it has taken longer than the best peer, or than both 5
-seconds and 4 times ellone's time. The ratio is then a lower bound.
+seconds and 4 times ellone's time. The ratio is then a lower bound. If the best peer finishes within
+a second, the two then take turns, since a machine's speed drifts; their medians are shown.
 """
 
 import importlib
@@ -13,7 +14,7 @@ import time
 import warnings
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from common import print_table
@@ -47,8 +48,26 @@ def warm_up(peer: Peer, A: Any, b: Array, lams: Array) -> None:
     peer(corner if hasattr(A, "tocsc") else np.asfortranarray(corner), b[:50], lams, 1e-2)
 
 
-def tune(peer: Peer, A: Any, b: Array, lams: Array, limit: float, out: Any) -> None:
-    """In a process of its own, which the alarm ends."""
+class Timing(NamedTuple):
+    seconds: float
+    is_cut: bool = False
+    tol: float = 0
+
+
+def apart(work: Callable[[], Timing], limit: float = np.inf) -> Timing:
+    """In a process of its own, which an alarm may end."""
+    context = multiprocessing.get_context("fork")
+    out = context.SimpleQueue()
+    process = context.Process(target=lambda: out.put(work()))
+    process.start()
+    process.join()
+    if process.exitcode not in (0, -signal.SIGALRM):
+        raise RuntimeError(f"{work} failed")
+    return out.get() if process.exitcode == 0 else Timing(limit, is_cut=True)
+
+
+def tune(peer: Peer, A: Any, b: Array, lams: Array, limit: float) -> Timing:
+    """A peer that never has the gap takes forever."""
     warm_up(peer, A, b, lams)
     tol = 1e-4
     while tol > 1e-13:
@@ -58,24 +77,17 @@ def tune(peer: Peer, A: Any, b: Array, lams: Array, limit: float, out: Any) -> N
         signal.setitimer(signal.ITIMER_REAL, 0)
         gap = worst_gap(A, b, lams, points)
         if gap <= GAP:
-            out.value = best_time(run, seconds)
-            return
+            return Timing(best_time(run, seconds), tol=tol)
         tol /= 10 ** (1 if gap > 30 * GAP else 0.5)
+    return Timing(np.inf)
 
 
-def peer_time(peer: Peer, A: Any, b: Array, lams: Array, limit: float) -> tuple[float, bool]:
-    """The seconds, and whether it was cut short. One that never has the gap takes forever."""
-    context = multiprocessing.get_context("fork")
-    seconds = context.Value("d", np.inf)
-    process = context.Process(target=tune, args=(peer, A, b, lams, limit, seconds))
-    process.start()
-    process.join()
-    if process.exitcode not in (0, -signal.SIGALRM):
-        raise RuntimeError(f"{peer} failed")
-    return (seconds.value, False) if process.exitcode == 0 else (limit, True)
+def warm_time(run: Callable[[], Array]) -> Timing:
+    run()
+    return Timing(timed(run)[0])
 
 
-def measure(A: Any, b: Array, lams: Array) -> tuple[float, tuple[float, bool], list[str]]:
+def measure(A: Any, b: Array, lams: Array) -> tuple[float, Timing, list[str]]:
     """Our seconds, those of the best peer, and a cell for each peer."""
     run = partial(ellone, A, b, lams)
     seconds, points = timed(run)
@@ -84,12 +96,23 @@ def measure(A: Any, b: Array, lams: Array) -> tuple[float, tuple[float, bool], l
     ours = best_time(run, seconds)
 
     warm_up(skglm, A, b, lams)  # so that it compiles once
-    found = dict.fromkeys(PEERS, (np.inf, False))
+    found = dict.fromkeys(PEERS, Timing(np.inf))
+    best, rival = Timing(np.inf), run
     for name, peer in settings_for(A, lams.size > 1):
-        limit = min(1.2 * min(found.values())[0], max(5, 4 * ours))
-        found[name] = min(found[name], peer_time(peer, A, b, lams, limit))
-    cells = [f"{'> ' * is_cut}{1e3 * seconds:,.0f}" for seconds, is_cut in found.values()]
-    return ours, min(found.values()), cells
+        limit = min(1.2 * best.seconds, max(5, 4 * ours))
+        timing = apart(partial(tune, peer, A, b, lams, limit), limit)
+        found[name] = min(found[name], timing)
+        if timing < best:
+            best, rival = timing, partial(peer, A, b, lams, timing.tol)
+    if best.seconds < 1:
+        turns = [(warm_time(run)[0], apart(partial(warm_time, rival))[0]) for _ in range(15)]
+        ours, theirs = np.median(turns, axis=0)
+        best = Timing(theirs)
+    return ours, best, [shown(timing) for timing in found.values()]
+
+
+def shown(timing: Timing) -> str:
+    return f"{'> ' * timing.is_cut}{1e3 * timing.seconds:,.0f}"
 
 
 def main() -> None:
@@ -101,13 +124,12 @@ def main() -> None:
     for name in sys.argv[1:] or DATA:
         A, b = DATA[name](np.random.default_rng(0))
         for task, shares in RATIOS.items():
-            ours, (best, is_cut), cells = measure(A, b, shares * abs(A.T @ b).max())
-            ratios.append(best / ours)
-            rows.append(
-                [name, task, f"{1e3 * ours:,.1f}", *cells, f"{'> ' * is_cut}{ratios[-1]:.1f}"]
-            )
+            ours, best, cells = measure(A, b, shares * abs(A.T @ b).max())
+            ratios.append(best.seconds / ours)
+            ratio = f"{'> ' * best.is_cut}{ratios[-1]:.1f}"
+            rows.append([name, task, *cells, shown(best), f"{1e3 * ours:,.0f}", ratio])
             print(*rows[-1], file=sys.stderr, flush=True)
-    print_table(["data", "lam", "ellone, ms", *PEERS, "best peer / ellone"], rows)
+    print_table(["data", "lam", *PEERS, "the best, ms", "ellone", "times faster"], rows)
     print(f"geometric mean: {np.exp(np.mean(np.log(ratios))):.1f}")
 
 

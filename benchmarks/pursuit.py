@@ -1,6 +1,7 @@
 """The eps form and basis pursuit on a 2,048 x 8,192 Gaussian matrix, beside spgl1.
 
 spgl1 runs at the loosest opt_tol, in steps of 10, at which it has the gap; or else at 1e-12.
+The two then take turns, and their medians are shown.
 """
 
 import logging
@@ -9,7 +10,7 @@ from functools import partial
 import numpy as np
 import spgl1
 from common import print_table
-from lasso import best_time, timed
+from lasso import timed
 from lasso_cases import GAP, Array
 from lasso_peers import THREADS
 
@@ -41,14 +42,12 @@ def row(A: Array, b: Array, eps: float) -> list[str]:
     bound = lower_bound(A, b, eps)
     for digits in range(3, 13):
         run = partial(peer, A, b, eps, 10.0**-digits)
-        seconds, x = timed(run)
-        if (their_error := error(A, b, eps, x, bound)) <= GAP:
+        if (their_error := error(A, b, eps, run(), bound)) <= GAP:
             break
-    theirs = best_time(run, seconds)
-    seconds, x = timed(partial(ours, A, b, eps))
-    if error(A, b, eps, x, bound) > GAP:
+    if error(A, b, eps, ours(A, b, eps), bound) > GAP:
         raise RuntimeError("ellone missed the gap")
-    seconds = best_time(partial(ours, A, b, eps), seconds)
+    turns = [(timed(partial(ours, A, b, eps))[0], timed(run)[0]) for _ in range(7)]
+    seconds, theirs = np.median(turns, axis=0)
     mark = "> " * int(their_error > GAP)
     return [f"{1e3 * seconds:,.0f}", f"{mark}{1e3 * theirs:,.0f}", f"{mark}{theirs / seconds:.1f}"]
 

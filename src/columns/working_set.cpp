@@ -4,7 +4,8 @@
 namespace ellone {
 namespace {
 
-// The Gram matrix of n dense columns costs about as much as n / 80 rounds.
+// The Gram matrix of n dense columns costs about as much as n / 40 rounds, and a working set may
+// well need half of it.
 bool repays_whole_gram(const Design& design, double rounds_saved) {
   const Index n = design.columns() * design.parts();
   const Columns::Layout& layout = design.stored().layout();
