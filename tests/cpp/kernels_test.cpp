@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "core/buffer.hpp"
 #include "ellone/operators/algebra.hpp"
 #include "ellone/operators/transforms.hpp"
 #include "functions/weighted_l1.hpp"
@@ -29,6 +30,27 @@ class KernelTest : public testing::Test {
   }
 };
 TYPED_TEST_SUITE(KernelTest, Precisions);
+
+TYPED_TEST(KernelTest, ProductsOfLines) {
+  this->for_targets_and_lengths([](const Kernels<TypeParam>& kernel, Index n) {
+    constexpr Index most = 40, stride = most + 3;
+    const auto entries = normal_vector<double>((8 + most) * n, 1);
+    std::vector<const double*> lines(8 + most);
+    for (Index k = 0; k < 8 + most; ++k) lines[k] = &entries[k * n];
+    Buffer<double> packed(most * n);
+    for (Index count = 8; count <= most; count += 8) {
+      kernel.pack_eight(&lines[count], n, &packed[(count - 8) * n]);
+      std::vector<double> sums(8 * stride, 1);
+      kernel.add_products(lines.data(), packed.data(), count, n, sums.data(), stride);
+      for (Index k = 0; k < 8 * stride; ++k) {
+        double expected = 1;
+        for (Index i = 0; i < n && k % stride < count; ++i)
+          expected += lines[k / stride][i] * lines[8 + k % stride][i];
+        ASSERT_NEAR(sums[k], expected, 1e-12);
+      }
+    }
+  });
+}
 
 TYPED_TEST(KernelTest, Arithmetic) {
   using Real = TypeParam;

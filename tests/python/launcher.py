@@ -5,6 +5,7 @@ import subprocess
 
 LAUNCH = "mpirun --allow-run-as-root --oversubscribe --quiet --mca pml ob1 --mca btl self,vader"
 LAUNCH += " --mca oob_tcp_if_include lo --mca odls_base_sigkill_timeout 0"
+LAUNCH += " --mca mpi_yield_when_idle 1"
 ENVIRONMENT = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 

@@ -191,3 +191,20 @@ def test_weighted_and_centered_rows(layout):
     proofs.check(result, naive @ M, naive @ b, lam=0.5, tol=1e-9)
     assert result.calls <= FEW_CALLS
     assert not result.x[:3].any()
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize("shape", [(701, 251), (9001, 243), (20_011, 37)])
+def test_a_proof_from_the_gram_matrix_holds_on_the_matrix_itself(shape, is_complex, order):
+    rng = np.random.default_rng(0)
+    A = rng.standard_normal(shape) + (1j * rng.standard_normal(shape) if is_complex else 0)
+    b = A @ rng.standard_normal(shape[1]) + rng.standard_normal(shape[0])
+    lams = np.geomspace(1, 1e-3, 40) * abs(A.conj().T @ b).max()
+    path = el.path(np.asarray(A, order=order), b, lams=lams, tol=1e-7)
+    assert path.calls < lams.size  # so no pass over A has proved them
+    r = b[:, None] - A @ path.x.T
+    y = r * np.minimum(1, lams / abs(A.conj().T @ r).max(axis=0))
+    objective = (abs(r) ** 2).sum(axis=0) / 2 + lams * abs(path.x).sum(axis=1)
+    bound = (b.conj() @ y).real - (abs(y) ** 2).sum(axis=0) / 2
+    assert (1 - bound / objective).max() < 1.1e-7
