@@ -43,7 +43,7 @@ test:
 sanitize:
 	@scripts/install-packages library test
 	$(CMAKE) -B build/sanitize -DELLONE_SANITIZE=ON -DELLONE_BUILD_TESTS=ON -DELLONE_BUILD_CLI=OFF \
-	  -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS='-O1 -g1 -D_GLIBCXX_ASSERTIONS'
+	  -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS='-O0 -g1 -D_GLIBCXX_ASSERTIONS'
 	cmake --build build/sanitize
 	ctest --test-dir build/sanitize --output-on-failure -j $(JOBS)
 
