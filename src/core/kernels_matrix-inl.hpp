@@ -148,16 +148,16 @@ HWY_FLATTEN void add_tile(const double* const* lines, const double* packed, Inde
     for_lines([&](int k, auto& with_a, auto& with_b, auto& with_c) HWY_ATTR {
       const auto entry = hn::Set(d, lines[k][i]);
       with_a = hn::MulAdd(entry, a, with_a);
-      if constexpr (Width > 1) with_b = hn::MulAdd(entry, b, with_b);
-      if constexpr (Width > 2) with_c = hn::MulAdd(entry, c, with_c);
+      if (Width > 1) with_b = hn::MulAdd(entry, b, with_b);
+      if (Width > 2) with_c = hn::MulAdd(entry, c, with_c);
     });
   }
   const auto add = [&](auto sum, double* to)
                        HWY_ATTR { hn::StoreU(hn::Add(sum, hn::LoadU(d, to)), d, to); };
   for_lines([&](int k, auto with_a, auto with_b, auto with_c) HWY_ATTR {
     add(with_a, sums + k * stride);
-    if constexpr (Width > 1) add(with_b, sums + k * stride + lanes);
-    if constexpr (Width > 2) add(with_c, sums + k * stride + 2 * lanes);
+    if (Width > 1) add(with_b, sums + k * stride + lanes);
+    if (Width > 2) add(with_c, sums + k * stride + 2 * lanes);
   });
 }
 
