@@ -35,6 +35,7 @@ class Metered final : public TwoWayMap<Real> {
   }
   MaybeSymbol pulled_back(const offers::Symbol& S) const override { return pull_back(A_, S); }
   MaybeOperator<Real> synthesis() const override { return Rewrites<Real>::of(A_).synthesis(); }
+  MaybeOperator<Real> uncropped() const override { return Rewrites<Real>::of(A_).uncropped(); }
   TwinForm<Real> twin() const override {
     return from_twins(
         [&](const auto& A) {

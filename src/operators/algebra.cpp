@@ -2,6 +2,7 @@
 #include "ellone/operators/algebra.hpp"
 
 #include "core/require.hpp"
+#include "operators/axis.hpp"
 #include "operators/dense_matrix.hpp"
 #include "operators/rewrites.hpp"
 
@@ -47,6 +48,21 @@ Structure product_structure(const Structure& a, const Structure& b) {
           .stored_entries = a.stored_entries + b.stored_entries};
 }
 
+// Whether it selects most entries, but none at the start of any axis.
+template <class Real>
+bool is_crop(const Operator<Real>& A) {
+  if (A.structure().row_gram != 1 || 2 * A.range().size() < A.domain().size()) return false;
+  const MaybeSymbol kept = offers::symbol(A);
+  if (!kept || is_scalar(*kept) || kept->basis != offers::Basis::entries) return false;
+  for (Index a = 0; a < kept->shape.rank(); ++a) {
+    const Axis axis(kept->shape.lengths(), a);
+    for (Index line = 0; line < axis.lines(); ++line) {
+      if (kept->values[axis.start(line)] != 0) return false;
+    }
+  }
+  return true;
+}
+
 template <class Real>
 class Product final : public TwoWayMap<Real> {
  public:
@@ -86,6 +102,13 @@ class Product final : public TwoWayMap<Real> {
     const Rewrites<Real>& right = Rewrites<Real>::of(B_);
     if (right.scalar()) return Rewrites<Real>::of(A_).synthesis();
     return B_.structure().row_gram > 0 && !B_.structure().opaque ? B_ : right.synthesis();
+  }
+  MaybeOperator<Real> uncropped() const override {
+    if (const auto c = Rewrites<Real>::of(A_).scalar()) {
+      const MaybeOperator<Real> whole = Rewrites<Real>::of(B_).uncropped();
+      return whole ? *c * *whole : whole;
+    }
+    return is_crop(A_) ? B_ : MaybeOperator<Real>();
   }
   // If both factors are dense, a column costs as much as a call.
   MaybeColumns offered_columns() const override {

@@ -34,6 +34,9 @@ class Rewrites {
   // The S of a product A = B S with S Sᴴ = c I, such as a synthesis from wavelets.
   virtual MaybeOperator<Real> synthesis() const { return {}; }
 
+  // The B of a product A = S B in which S drops the edges. Then Aᴴ A <= Bᴴ B, and not by much.
+  virtual MaybeOperator<Real> uncropped() const { return {}; }
+
   // The columns as they lie in memory; it points into the map. Which of x and A x are complex is
   // for the spaces to say.
   virtual std::optional<ColumnForm> column_form(int /*threads*/) const { return {}; }

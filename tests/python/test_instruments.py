@@ -206,3 +206,19 @@ def test_rough_products_take_no_more_steps(fit, decibels):
     rough, exact = (el.recover(op, b, **{fit: size}) for op in (A, Counting(A)))
     assert rough.status == exact.status == "optimal"
     assert rough.iterations <= 1.1 * exact.iterations
+
+
+@pytest.mark.parametrize("kernel", [bell(2), np.eye(5) / 5], ids=["bell", "diagonal"])
+def test_a_cropped_blur_needs_no_probes(kernel):
+    A, _ = el.unknown_boundary((14, 11), kernel)
+    b = A @ blobs(A.input_shape)
+    b += 0.01 * normal(np.random.default_rng(0), b.shape)
+    result = el.recover(A, b, el.TV(), lam=0.003)
+    x = cp.Variable(A.shape[1])
+    D = np.stack([differences(e.reshape(A.input_shape)) for e in np.eye(x.size)], axis=-1)
+    lengths = cp.norm(cp.vstack([plane.reshape(x.size, -1) @ x for plane in D]), axis=0)
+    fit = cp.sum_squares(matrix_of(A) @ x - b.ravel()) / 2
+    best = cp.Problem(cp.Minimize(fit + 0.003 * cp.sum(lengths))).solve(solver="CLARABEL")
+    assert result.status == "optimal" and "preconditioned" in stages(result)
+    assert result.objective == pytest.approx(best, rel=1e-4)
+    assert result.history["calls"][0] < 30

@@ -94,6 +94,29 @@ std::vector<double> smoothed(std::vector<double> values, const Shape& shape, boo
   return values;
 }
 
+// A symbol in the DFT at the frequencies of a DCT of that shape, whose k-th is a cosine of k / 2
+// cycles: along each axis the largest of its neighbours of either sign.
+std::vector<double> at_cosines(offers::Symbol S, const Shape& shape) {
+  std::vector<Index> lengths = S.shape.lengths();
+  for (Index a = 0; a < shape.rank(); ++a) {
+    const Axis from(lengths, a);
+    const Index n = from.length;
+    std::vector<double> values(from.lines() * (lengths[a] = shape[a]));
+    for (Index row = 0; row < from.outer * shape[a]; ++row) {
+      const Index cycles = row % shape[a] * n;
+      for (const Index k : {cycles / (2 * shape[a]), divide_up(cycles, 2 * shape[a])}) {
+        for (const Index signed_k : {k % n, (n - k) % n}) {
+          const double* line = &S.values[(row / shape[a] * n + signed_k) * from.inner];
+          double* out = &values[row * from.inner];
+          for (Index i = 0; i < from.inner; ++i) out[i] = std::max(out[i], line[i]);
+        }
+      }
+    }
+    S.values = std::move(values);
+  }
+  return std::move(S.values);
+}
+
 }  // namespace
 
 template <class Real>
@@ -125,8 +148,22 @@ template <class Real>
 auto CirculantMetric<Real>::of_fit() const -> Majorant {
   if (problem_.spectrum.tight && (basis_ == Basis::dct || !stated(problem_.A)))
     return {{std::pow(problem_.spectrum.norm, 2)}};
-  const auto found = stated(problem_.A);
+  auto found = stated(problem_.A);
+  if (!found) found = without_crop(problem_.A);
   return found ? *found : probed(problem_.A);
+}
+
+// With the crop left to the prox of the fit, the step of x is exact (Almeida and Figueiredo, IEEE
+// Trans. Image Processing 22, 2013). A crop of what does not wrap around is also one of the blur of
+// a mirrored x, which for a symmetric kernel the DCT makes diagonal.
+template <class Real>
+auto CirculantMetric<Real>::without_crop(const Operator<Real>& K) const -> std::optional<Majorant> {
+  const auto whole = Rewrites<Real>::of(K).uncropped();
+  if (!whole || frame_) return {};
+  if (auto exact = stated(*whole)) return exact;
+  MaybeSymbol S = offers::symbol(*whole);
+  if (!S || S->basis != Basis::dft || S->shape != grid_.shape) return {};
+  return {{at_cosines(std::move(*S), U_.range().shape), true}};
 }
 
 template <class Real>

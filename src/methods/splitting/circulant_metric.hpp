@@ -47,6 +47,7 @@ class CirculantMetric {
 
  private:
   std::optional<Majorant> stated(const Operator<Real>& K) const;
+  std::optional<Majorant> without_crop(const Operator<Real>& K) const;
   Majorant probed(const Operator<Real>& K) const;
   std::vector<double> row_lengths(const Operator<Real>& K) const;
   Operator<Real> scaled_basis(const std::vector<double>& values) const;
