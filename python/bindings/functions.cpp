@@ -119,6 +119,8 @@ void bind_functions(nb::module_& module) {
            {"zero", zero<Real>},
            {"nonnegative", nonnegative<Real>},
            {"second_order_cone", second_order_cone<Real>},
+           {"l1_cone", l1_cone<Real>},
+           {"linf_cone", linf_cone<Real>},
            {"squared_l2", squared_l2<Real>},
            {"log_sum_exp", log_sum_exp<Real>},
            {"entropy", entropy<Real>}}) {

@@ -72,8 +72,9 @@ void bind_recover(nb::module_& module) {
   module.def("l1", [](nb::handle weights) { return l1<Real>(values_of(weights)); });
   module.def("analysis",
              [](const Operator<Real>& W, nb::handle weights) { return l1(W, values_of(weights)); });
-  module.def("tv", [](const std::vector<Index>& shape, bool isotropic, bool periodic) {
-    return tv<Real>(Shape(shape), isotropic, periodic);
+  module.def("tv", [](const std::vector<Index>& shape, bool isotropic, bool periodic,
+                      std::vector<Index> axes, Index order) {
+    return total_variation<Real>(Shape(shape), {std::move(axes), order, isotropic, periodic});
   });
   module.def("debias", run_debias<Real>, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
              nb::arg().none(), nb::arg(), nb::arg());

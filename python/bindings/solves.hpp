@@ -34,6 +34,7 @@ nb::dict result_fields(Result<Real>& result, const nb::object& interruption) {
   nb::dict fields = summary_fields(result);
   fields["x"] = to_numpy(std::move(result.x));
   fields["dual"] = to_numpy(std::move(result.dual));
+  if (result.ray.size() > 0) fields["ray"] = to_numpy(std::move(result.ray));
   fields["interruption"] = interruption;
   return fields;
 }

@@ -5,6 +5,7 @@ from __future__ import annotations
 import abc
 import math
 import numbers
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -114,15 +115,27 @@ class TV(Penalty):
     `shape` is by default that of x. If `isotropic`, each point counts by the length of its
     gradient; if not, by the sum of the moduli of the differences. If `periodic`, the
     last index has its difference from the first, as in BART and SigPy.
+
+    `axes` is one axis or several, along which alone the differences are taken. With `order=2` they
+    are second differences, as in `numpy.diff`, and x is piecewise linear: trend filtering.
     """
 
     shape: ShapeLike | None = None
     isotropic: bool = True
     periodic: bool = False
+    axes: int | Sequence[int] | None = None
+    order: int = 1
 
     def _native(self, precision: Precision, shape: Shape) -> _core.Penalty:
         lengths = shape if self.shape is None else as_shape(self.shape)
-        return precision.backend.tv(lengths, bool(self.isotropic), bool(self.periodic))
+        listed = np.arange(len(lengths)) if self.axes is None else np.atleast_1d(self.axes)
+        if listed.size == 0 or listed.ndim > 1 or listed.dtype.kind not in "iu":
+            raise ValueError(f"axes must be one or more whole numbers, not {self.axes!r}")
+        if not isinstance(self.order, numbers.Integral):
+            raise TypeError(f"order must be a whole number, not {self.order!r}")
+        return precision.backend.tv(
+            lengths, bool(self.isotropic), bool(self.periodic), listed.tolist(), int(self.order)
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,6 +31,7 @@ class Status(str, enum.Enum):
     precision_limit = "precision_limit"
     cancelled = "cancelled"
     infeasible = "infeasible"
+    unbounded = "unbounded"
 
     def __str__(self) -> str:
         return self.name
@@ -68,6 +69,8 @@ class Result:
         calls: Every application of A or its adjoint.
         history: A record array with the first six fields of each iteration's `Progress`.
         stages: What ran, in order. Their calls add up to `calls`.
+        ray: None, unless the status is `unbounded`. Then x + t * ray meets the constraints for
+            every t >= 0, and the objective falls without end.
     """
 
     x: Array = field(repr=False)
@@ -84,6 +87,7 @@ class Result:
     seconds: float
     history: np.recarray[Any, Any] = field(repr=False)
     stages: Sequence[Stage] = field(default=(), repr=False, kw_only=True)
+    ray: Array | None = field(default=None, repr=False, kw_only=True)
 
     def plot(self, beside: ArrayLike | None = None, path: ParetoCurve | None = None) -> Any:
         """A matplotlib figure of the certificate, x as stems or an image, and the convergence.

@@ -27,6 +27,7 @@ _ADVICE = {
     Status.call_limit: "raise max_calls or tol, or go on from this result with warm_start",
     Status.precision_limit: "rounding errors keep the gap above tol; raise tol or use float64",
     Status.infeasible: "no x meets the constraints, and x is the closest fit",
+    Status.unbounded: "the objective falls without end along the result's ray",
 }
 _MOST_THREADS = 1024
 _NO_LAM = "lam was not found, and x is only the starting point; raise the limit, or give lam"
@@ -124,6 +125,8 @@ def make_result(kind: type[AnyResult], fields: dict[str, Any], precision: Precis
     for name in ("x", "dual"):
         if shape := fields.pop(f"{name}_shape", None):
             fields[name] = precision.unflatten(fields[name], tuple(shape))
+    if "ray" in fields:
+        fields["ray"] = precision.unflatten(fields["ray"], fields["x"].shape)
     fields["status"] = Status(fields["status"])
     fields["stages"] = [Stage(*stage) for stage in fields["stages"]]
     fields["history"] = np.array(fields["history"], HISTORY_DTYPE).view(np.recarray)

@@ -225,6 +225,16 @@ def second_order_cone() -> Function:
     return make("second_order_cone")
 
 
+def l1_cone() -> Function:
+    """The set of (v, t) with sum(abs(v)) <= t: t is the last entry, and is real."""
+    return make("l1_cone")
+
+
+def linf_cone() -> Function:
+    """The set of (v, t) with max(abs(v)) <= t: t is the last entry, and is real."""
+    return make("linf_cone")
+
+
 def semidefinite(shape: ShapeLike | None = None) -> Function:
     """The set of symmetric or Hermitian matrices without a negative eigenvalue."""
     return make("semidefinite", _matrix(shape), shape=_matrix(shape))

@@ -146,10 +146,9 @@ ConicResult<Real> solve_template(const Template& form, const Penalty<Real>& obje
              is_ball ? std::max(0.0, now.residual_norm - fit.value) : 0, now.gap};
   };
   Budget budget(options.max_calls - (has_last_call ? 1 : 0), options.max_seconds, options.cancel);
-  // `minimize` needs a start within the domain of its smooth part, and says so.
-  const bool may_choose = is_auto && (!is_general || form.block_ability != &Abilities::gradient);
+  given.needs_start = found.model.needs_start = form.block_ability == &Abilities::gradient;
   Result<double> result = solve(
-      found.model, given, {may_choose ? "auto" : form.method, options, budget, workspace, present});
+      found.model, given, {is_auto ? "auto" : form.method, options, budget, workspace, present});
 
   std::vector<Vector<double>> duals;
   Index size = 0;

@@ -5,9 +5,9 @@
 namespace ellone {
 
 std::string_view to_string(Status status) {
-  constexpr std::array<std::string_view, 7> names = {"optimal",    "uncertified",     "call_limit",
+  constexpr std::array<std::string_view, 8> names = {"optimal",    "uncertified",     "call_limit",
                                                      "time_limit", "precision_limit", "cancelled",
-                                                     "infeasible"};
+                                                     "infeasible", "unbounded"};
   return names.at(static_cast<std::size_t>(status));
 }
 

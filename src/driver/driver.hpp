@@ -17,7 +17,8 @@ Result<To> converted(Result<From> result) {
   if constexpr (std::is_same_v<To, From>) {
     return result;
   } else {
-    return {result, result.x.template cast<To>(), result.dual.template cast<To>()};
+    return {result, result.x.template cast<To>(), result.dual.template cast<To>(),
+            result.ray.template cast<To>()};
   }
 }
 

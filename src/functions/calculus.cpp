@@ -5,7 +5,7 @@ namespace ellone {
 namespace {
 
 template <class Real>
-class Derived : public ConvexFunction<Real>, public Compound<Real> {
+class Derived : public ConvexFunction<Real>, public Compound<Real>, public HasCones {
  public:
   Derived(Function<Real> f, std::string name, Abilities abilities)
       : ConvexFunction<Real>(std::move(name), abilities), f_(std::move(f)) {}
@@ -15,6 +15,36 @@ class Derived : public ConvexFunction<Real>, public Compound<Real> {
  protected:
   Function<Real> f_;
 };
+
+// max(lower w, upper w) = w (upper + lower) / 2 + |w| (upper - lower) / 2
+void add_support(const Bounds& box, ConeStatement& cones, const Argument& w, double factor) {
+  const PerEntry<double> lower = {box.lower.reals}, upper = {box.upper.reals};
+  for (Index j = 0; j < w.size(); ++j) {
+    const Scalar entry = w[j];
+    const bool is_open_below = std::isinf(lower[j]), is_open_above = std::isinf(upper[j]);
+    cones.keep_between(entry, is_open_below ? 0 : -infinity, is_open_above ? 0 : infinity);
+    if (is_open_below && is_open_above) continue;
+    const double low = is_open_below ? upper[j] : lower[j], high = is_open_above ? low : upper[j];
+    cones.add_cost(factor * (high + low) / 2 * entry);
+    cones.add_length({&entry, 1}, factor * (high - low) / 2);
+  }
+}
+
+// Each group is no longer than the radius times its weight.
+void add_balls(const Lengths& lengths, double radius, ConeStatement& cones, const Argument& w) {
+  const PerEntry<double> weights = {lengths.weights->reals};
+  Index k = 0;
+  for (const auto& group : lengths.groups(w.space)) {
+    const double limit = radius * weights[k++];
+    std::vector<Scalar> reals;
+    for (const Index i : group) std::ranges::copy(w.entries(i, 1), std::back_inserter(reals));
+    if (reals.size() > 1 && limit > 0) {
+      cones.keep_length_below(reals, {limit});
+    } else {
+      for (const Scalar& entry : reals) cones.keep_between(entry, -limit, limit);
+    }
+  }
+}
 
 template <class Real>
 class Conjugate final : public Derived<Real> {
@@ -57,6 +87,23 @@ class Conjugate final : public Derived<Real> {
         std::ranges::max(upper.reals) == infinity)
       return {};
     return {{functions::l1<Real>(upper)}, {functions::nonnegative<Real>()}};
+  }
+
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    const auto parts = summands_of(f_);
+    const Summand<Real>& part = parts.front();
+    if (parts.size() > 1 || !part.centres.empty() || part.radius) return false;
+    if (const auto* box = as<BoxSet>(part.f))
+      return add_support(box->bounds(), cones, w, factor), true;
+    const auto* norm = as<Norm<Real>>(part.f);
+    if (norm && norm->lengths()) return add_balls(*norm->lengths(), part.factor, cones, w), true;
+    if (norm && norm->is_euclidean())
+      return cones.keep_length_below(w.entries(0, w.space.size()), {part.factor}), true;
+    std::optional<Function<Real>> dual = norm ? norm->dual() : std::nullopt;
+    if (norm && norm->nuclear_shape()) dual = functions::spectral<Real>(*norm->nuclear_shape());
+    bool is_stated = false;
+    if (dual) cones.at_most({part.factor}, [&] { is_stated = add_cones_of(*dual, cones, w, 1); });
+    return is_stated;
   }
 
  private:
@@ -123,6 +170,9 @@ class Scaled final : public Derived<Real> {
     for (auto& part : parts) part.factor *= a_;
     return parts;
   }
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    return add_cones_of(f_, cones, w.times(c_), a_ * factor);
+  }
 
  private:
   using Derived<Real>::f_;
@@ -168,6 +218,9 @@ class Domain final : public Derived<Real> {
     f_->prox(u, vanishing_step<Real>, x, context);
   }
   std::optional<double> gauge(In x, Context c) const override { return f_->gauge(x, c); }
+  bool add_cones(ConeStatement& cones, const Argument& w, double /*factor*/) const override {
+    return add_cones_of(f_, cones, w, 0);
+  }
 
  private:
   using Derived<Real>::f_;
@@ -236,6 +289,12 @@ class Shifted final : public Derived<Real> {
     for (auto& part : parts) part.centres.push_back(&centre_);
     return parts;
   }
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    Argument moved = w;
+    moved.shift.resize(w.size());
+    for (Index j = 0; j < w.size(); ++j) moved.shift[j] -= centre_.at(j, cones.context(w));
+    return add_cones_of(f_, cones, moved, factor);
+  }
 
  private:
   using Derived<Real>::f_;
@@ -294,6 +353,14 @@ class Envelope final : public Derived<Real> {
 
   std::optional<double> conjugate_gauge(In g, Context context) const override {
     return f_->conjugate_gauge(g, context);
+  }
+
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    const Argument p = cones.new_variables(w.space);
+    const double root = std::sqrt(factor);
+    for (Index j = 0; j < w.size(); ++j)
+      cones.add_row(Cone::Kind::squares, {root * w[j], -root * p[j]});
+    return add_cones_of(f_, cones, p, factor);
   }
 
  private:

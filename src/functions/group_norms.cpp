@@ -1,5 +1,6 @@
 // Weighted sums over groups of entries, of each group's l2 norm or largest modulus.
 #include <array>
+#include <map>
 #include <numeric>
 
 #include "functions/norm.hpp"
@@ -53,6 +54,15 @@ class GroupNorm : public Norm<Real> {
 
  protected:
   bool has_labels() const { return !members_.empty(); }
+  const std::vector<double>& weights() const { return weights_.values; }
+  std::vector<std::vector<Index>> groups(Context context) const {
+    std::vector<std::vector<Index>> all(starts_.size());
+    for (Index k = 0, group = -1; k < context.space.size(); ++k) {
+      if (group + 1 < std::ssize(starts_) && k == starts_[group + 1]) ++group;
+      all[group].push_back(has_labels() ? members_[k] : k);
+    }
+    return all;
+  }
 
   struct Group {
     // visit(an entry, its place when the entries are sorted by group)
@@ -137,6 +147,11 @@ class GroupLinf final : public GroupNorm<Real> {
 
   std::optional<Function<Real>> dual() const override {
     return this->has_labels() ? std::nullopt : std::optional(functions::l1<Real>());
+  }
+
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    cones.add_groups(w, this->groups(cones.context(w)), this->weights(), true, factor);
+    return true;
   }
 
   void project(In u, double radius, View<Real> g, Context context) const override {
@@ -242,6 +257,17 @@ class PlanesNorm final : public Norm<Real> {
 };
 
 }  // namespace
+
+std::vector<std::vector<Index>> Lengths::groups(const Space& space) const {
+  std::map<Index, Index> ranks;
+  for (Index i = 0; labels && i < space.size(); ++i) ranks[(*labels)[i]];
+  Index count = labels ? 0 : space.size() / (by_planes ? space.shape[0] : 1);
+  for (auto& [label, rank] : ranks) rank = count++;
+  std::vector<std::vector<Index>> all(count);
+  for (Index i = 0; i < space.size(); ++i)
+    all[labels ? ranks[(*labels)[i]] : i % count].push_back(i);
+  return all;
+}
 
 template <class Real>
 Function<Real> lengths_norm(const Lengths& lengths) {

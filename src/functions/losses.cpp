@@ -1,6 +1,6 @@
 // Smooth functions that sum one formula over real entries. Each formula has a parameter p, such as
 // the entry's label or count.
-#include "functions/parts.hpp"
+#include "functions/cone_statement.hpp"
 
 namespace ellone {
 namespace {
@@ -27,8 +27,10 @@ double omega(double z) {
 }
 
 struct Logistic {
+  static constexpr bool is_positive = false;  // whether its domain is x >= 0
   static double value(double x, double y) { return softplus(-y * x); }
   static double slope(double x, double y) { return -y * sigmoid(-y * x); }
+  static double curvature(double x, double /*y*/) { return sigmoid(x) * sigmoid(-x); }
   static double conjugate(double g, double y) { return x_log_x(-y * g) + x_log_x(1 + y * g); }
 
   // With m = y x, the root of m - y u - t sigmoid(-m), which is convex below 0 and concave above:
@@ -46,10 +48,12 @@ struct Logistic {
 };
 
 struct Poisson {
+  static constexpr bool is_positive = true;
   static double value(double x, double c) {
     return x > 0 ? x - c * std::log(x) : indicator(x == 0 && c == 0);
   }
   static double slope(double x, double c) { return c > 0 ? 1 - c / x : 1; }
+  static double curvature(double x, double c) { return c > 0 ? c / x / x : 0; }
   static double prox(double u, double t, double c) { return positive_root(u - t, t * c); }
   static double conjugate(double g, double c) {
     if (c == 0) return indicator(g <= 1);
@@ -58,8 +62,10 @@ struct Poisson {
 };
 
 struct LogPoisson {
+  static constexpr bool is_positive = false;
   static double value(double x, double c) { return std::exp(x) - c * x; }
   static double slope(double x, double c) { return std::exp(x) - c; }
+  static double curvature(double x, double /*c*/) { return std::exp(x); }
   static double conjugate(double g, double c) { return x_log_x(g + c) - (g + c); }
   // w = t exp(x) = u + t c - x
   static double prox(double u, double t, double c) {
@@ -69,8 +75,10 @@ struct LogPoisson {
 };
 
 struct Entropy {
+  static constexpr bool is_positive = true;
   static double value(double x, double /*p*/) { return x_log_x(x); }
   static double slope(double x, double /*p*/) { return 1 + std::log(x); }
+  static double curvature(double x, double /*p*/) { return 1 / x; }
   static double conjugate(double g, double /*p*/) { return std::exp(g - 1); }
   static double prox(double u, double t, double /*p*/) {
     return t * omega(u / t - 1 - std::log(t));
@@ -78,7 +86,7 @@ struct Entropy {
 };
 
 template <class Real, class Formula>
-class EntrywiseLoss final : public ConvexFunction<Real> {
+class EntrywiseLoss final : public ConvexFunction<Real>, public HasCones {
  public:
   using In = View<const Real>;
   using Out = View<Real>;
@@ -109,6 +117,18 @@ class EntrywiseLoss final : public ConvexFunction<Real> {
 
   double conjugate(In g, Context context) const override {
     return sum(g, context, [&](Index i) { return Formula::conjugate(g[i], p_[i]); });
+  }
+
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    for (Index i = 0; i < w.size() && Formula::is_positive; ++i)
+      cones.keep_between(w[i], 0, infinity);
+    const auto expand = [this](Index i, double x) -> ConeStatement::Taylor {
+      if (Formula::is_positive && !(x > 0)) x = std::max(1.0, p_[i]);
+      return {x, Formula::value(x, p_[i]), Formula::slope(x, p_[i]), Formula::curvature(x, p_[i])};
+    };
+    const auto conjugate = [this](Index i, double g) { return Formula::conjugate(g, p_[i]); };
+    if (factor > 0) cones.add_smooth(w, factor, expand, conjugate);
+    return true;
   }
 
  private:

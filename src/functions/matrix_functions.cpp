@@ -115,6 +115,10 @@ class Nuclear final : public Norm<Real> {
   double value(In x, Context c) const override { return nuclear_norm(matrix_, x, c); }
   double polar(In g, Context c) const override { return spectral_norm(matrix_, g, c); }
 
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    return cones.add_nuclear(w, matrix_.layout(w.space).rows, factor);
+  }
+
   void prox(In u, double t, Out x, Context c) const override { threshold(u, t, false, x, c); }
   void project(In u, double radius, Out g, Context c) const override {
     threshold(u, radius, true, g, c);
@@ -147,6 +151,11 @@ class Spectral final : public Norm<Real> {
   void check(const Space& space) const override { matrix_.check("spectral", space); }
   double value(In x, Context c) const override { return spectral_norm(matrix_, x, c); }
   double polar(In g, Context c) const override { return nuclear_norm(matrix_, g, c); }
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    const Scalar t = cones.new_variable();
+    cones.add_cost(factor * t);
+    return cones.keep_spectral_below(w, matrix_.layout(w.space).rows, t);
+  }
 
   void project(In u, double radius, View<Real> g, Context context) const override {
     matrix_.rewrite(u, g, context, [&](View<double> values) {
@@ -161,7 +170,7 @@ class Spectral final : public Norm<Real> {
 // weight trace(X) on the semidefinite cone. Its conjugate is 0 where no eigenvalue of the Hermitian
 // part is above the weight.
 template <class Real>
-class Trace final : public ConvexFunction<Real> {
+class Trace final : public ConvexFunction<Real>, public HasCones {
  public:
   using In = View<const Real>;
   using Out = View<Real>;
@@ -198,6 +207,13 @@ class Trace final : public ConvexFunction<Real> {
   std::optional<double> conjugate_gauge(In g, Context context) const override {
     if (weight_ == 0) return {};
     return std::max(0.0, largest(g, context)) / weight_;
+  }
+
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    const Index side = matrix_.layout(w.space).rows;
+    for (Index i = 0; i < side; ++i)
+      cones.add_cost(factor * weight_ * w[i * (side + 1) * width(w.space.field)]);
+    return cones.keep_semidefinite(w, side);
   }
 
  private:

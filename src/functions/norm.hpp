@@ -13,10 +13,13 @@ struct Lengths {
   std::shared_ptr<const Values> weights;
   std::shared_ptr<const std::vector<Index>> labels = {};
   bool by_planes = false;
+
+  // The entries of each group, in the order of the weights.
+  std::vector<std::vector<Index>> groups(const Space& space) const;
 };
 
 template <class Real>
-class Norm : public ConvexFunction<Real> {
+class Norm : public ConvexFunction<Real>, public HasCones {
  public:
   using In = View<const Real>;
   using Out = View<Real>;
@@ -38,6 +41,13 @@ class Norm : public ConvexFunction<Real> {
   virtual const functions::MatrixShape* nuclear_shape() const { return nullptr; }
   virtual bool is_euclidean() const { return false; }
   virtual std::optional<Function<Real>> dual() const { return {}; }
+
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    const Lengths* own = lengths();
+    if (own) cones.add_groups(w, own->groups(w.space), own->weights->reals, false, factor);
+    if (is_euclidean()) cones.add_length(w.entries(0, w.space.size()), factor);
+    return own || is_euclidean();
+  }
 
   void prox(In u, double t, Out x, Context context) const override {
     project(u, t, x, context);

@@ -122,13 +122,13 @@ class Constant {
     return math_of<Real>(context).norm(reals_) * std::sqrt(repeats);
   }
 
- private:
   double at(Index j, Context context) const {
     const Index parts = width(context.space.field);
     if (j % parts >= width(field_)) return 0;
     return reals_[(size() == 1 ? 0 : j / parts) * width(field_) + j % parts];
   }
 
+ private:
   std::vector<Real> reals_;
   Field field_;
 };

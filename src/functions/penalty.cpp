@@ -66,6 +66,17 @@ Penalty<Real> tv(const std::optional<Shape>& shape, bool isotropic, bool periodi
       .alone();
 }
 
+// The whole gradient has kernels of its own.
+template <class Real>
+Penalty<Real> total_variation(const Shape& shape, const Variation& variation) {
+  auto [axes, order, isotropic, periodic] = variation;
+  for (Index a = 0; a < shape.rank() && variation.axes.empty(); ++a) axes.push_back(a);
+  const Operator<Real> W = differences<Real>(shape, axes, order, periodic);
+  if (order == 1 && std::ssize(axes) == shape.rank()) return tv<Real>(shape, isotropic, periodic);
+  const bool by_planes = isotropic && axes.size() > 1;
+  return {lengths_norm<Real>({.weights = checked_l1_weights(1.0), .by_planes = by_planes}), W};
+}
+
 template <class Real>
 Penalty<Real> group_l1(std::vector<Index> groups, Values weights) {
   return lengths_norm<Real>({checked_l1_weights(std::move(weights)),
@@ -124,6 +135,7 @@ template Penalty<double> l1(Values);
 template Penalty<float> l1(const Operator<float>&, Values);
 template Penalty<double> l1(const Operator<double>&, Values);
 ELLONE_INSTANTIATE(tv);
+ELLONE_INSTANTIATE(total_variation);
 ELLONE_INSTANTIATE(group_l1);
 ELLONE_INSTANTIATE(nuclear);
 ELLONE_INSTANTIATE(squared_l2);

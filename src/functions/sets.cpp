@@ -1,4 +1,4 @@
-// Boxes, the simplex and the second-order cone, and the functions that are made of boxes.
+// Boxes and the simplex, and the functions that are made of boxes.
 #include "functions/norm.hpp"
 
 namespace ellone {
@@ -26,7 +26,7 @@ double project_on_simplex(View<double> values, double total) {
 namespace {
 
 template <class Real>
-class Box final : public ConvexFunction<Real>, public BoxSet {
+class Box final : public ConvexFunction<Real>, public BoxSet, public HasCones {
  public:
   using In = View<const Real>;
   using Out = View<Real>;
@@ -83,6 +83,11 @@ class Box final : public ConvexFunction<Real>, public BoxSet {
     }
   }
 
+  bool add_cones(ConeStatement& cones, const Argument& w, double /*factor*/) const override {
+    for (Index j = 0; j < w.size(); ++j) cones.keep_between(w[j], lower_[j], upper_[j]);
+    return true;
+  }
+
   Bounds bounds() const override {
     return {Data<Real>(lower_.values, Field::real), Data<Real>(upper_.values, Field::real)};
   }
@@ -94,7 +99,7 @@ class Box final : public ConvexFunction<Real>, public BoxSet {
 };
 
 template <class Real>
-class Simplex final : public ConvexFunction<Real> {
+class Simplex final : public ConvexFunction<Real>, public HasCones {
  public:
   using In = View<const Real>;
 
@@ -123,51 +128,16 @@ class Simplex final : public ConvexFunction<Real> {
     return total_ * *std::max_element(g.begin(), g.end());
   }
 
+  bool add_cones(ConeStatement& cones, const Argument& w, double /*factor*/) const override {
+    std::vector<Scalar> excess = w.entries(0, w.size());
+    for (const Scalar& entry : excess) cones.keep_between(entry, 0, infinity);
+    excess.push_back({-total_});
+    cones.add_row(Cone::Kind::equality, excess);
+    return true;
+  }
+
  private:
   double total_;
-};
-
-// |v| <= t. The polar cone is |v| <= -t, with any imaginary part of t.
-template <class Real>
-class SecondOrderCone final : public ConvexFunction<Real> {
- public:
-  using In = View<const Real>;
-  using Out = View<Real>;
-
-  SecondOrderCone() : ConvexFunction<Real>("second_order_cone", with_prox) {}
-
-  double value(In x, Context context) const override {
-    const bool is_real = !context.space.is_complex() || x[x.size() - 1] == 0;
-    return indicator(is_real && contains(x, 1, context));
-  }
-  double conjugate(In g, Context c) const override { return indicator(contains(g, -1, c)); }
-
-  void prox(In u, double /*t*/, Out x, Context context) const override {
-    x[x.size() - 1] = 0;
-    project(u, 1, x, context);
-  }
-  void conjugate_prox(In u, double /*t*/, Out g, Context context) const override {
-    g[g.size() - 1] = u[u.size() - 1];
-    project(u, -1, g, context);
-  }
-
- private:
-  static Index top(In x, Context context) { return x.size() - width(context.space.field); }
-
-  static bool contains(In x, double side, Context context) {
-    const Index t = top(x, context);
-    return math_of<Real>(context).norm(x.part(0, t)) <= side * x[t] * (1 + set_tolerance<Real>);
-  }
-
-  // (1.13) of Becker, Candès and Grant.
-  static void project(In u, double side, Out x, Context context) {
-    const auto math = math_of<Real>(context);
-    const Index t = top(u, context);
-    const double length = math.norm(u.part(0, t));
-    const double height = std::max({0.0, side * u[t], (length + side * u[t]) / 2});
-    math.scale(x.part(0, t), height < length ? height / length : 1, u.part(0, t));
-    x[t] = static_cast<Real>(side * height);
-  }
 };
 
 }  // namespace
@@ -213,18 +183,12 @@ Function<Real> simplex(double total) {
   return defined<Simplex, Real>(total);
 }
 
-template <class Real>
-Function<Real> second_order_cone() {
-  return defined<SecondOrderCone, Real>();
-}
-
 ELLONE_INSTANTIATE(zero);
 ELLONE_INSTANTIATE(box);
 ELLONE_INSTANTIATE(nonnegative);
 ELLONE_INSTANTIATE(nonnegative_l1);
 ELLONE_INSTANTIATE(hinge);
 ELLONE_INSTANTIATE(simplex);
-ELLONE_INSTANTIATE(second_order_cone);
 
 }  // namespace functions
 }  // namespace ellone

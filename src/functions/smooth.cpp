@@ -13,7 +13,7 @@ Abilities with_curvature(double q, bool is_complex = false) {
 }
 
 template <class Real>
-class SquaredL2 final : public ConvexFunction<Real>, public HalfSquare {
+class SquaredL2 final : public ConvexFunction<Real>, public HalfSquare, public HasCones {
  public:
   using In = View<const Real>;
   using Out = View<Real>;
@@ -31,11 +31,14 @@ class SquaredL2 final : public ConvexFunction<Real>, public HalfSquare {
   double conjugate(In g, Context c) const override { return value(g, c); }
   void conjugate_prox(In u, double t, Out g, Context c) const override { prox(u, t, g, c); }
   std::optional<double> conjugate_gauge(In /*g*/, Context /*context*/) const override { return 0; }
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    return cones.add_squares(w, factor), true;
+  }
 };
 
 // The conjugate is the indicator of the point c.
 template <class Real>
-class Linear final : public ConvexFunction<Real> {
+class Linear final : public ConvexFunction<Real>, public HasCones {
  public:
   using In = View<const Real>;
   using Out = View<Real>;
@@ -65,6 +68,10 @@ class Linear final : public ConvexFunction<Real> {
   void conjugate_prox(In /*u*/, double /*t*/, Out g, Context context) const override {
     math_of<Real>(context).zero(g);
     c_.add(g, g, 1, context);
+  }
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    for (Index j = 0; j < w.size(); ++j) cones.add_cost(factor * c_.at(j, cones.context(w)) * w[j]);
+    return true;
   }
 
  private:

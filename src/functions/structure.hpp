@@ -3,7 +3,7 @@
 #pragma once
 
 #include "ellone/recover/options.hpp"
-#include "functions/parts.hpp"
+#include "functions/cone_statement.hpp"
 
 namespace ellone {
 

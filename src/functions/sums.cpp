@@ -16,7 +16,7 @@ Abilities shared_by(const Abilities& f, const Abilities& g) {
 
 // f + g. The prox and the conjugate need g = q |x|^2 / 2 + <c, x> + d.
 template <class Real>
-class Sum final : public ConvexFunction<Real>, public Compound<Real> {
+class Sum final : public ConvexFunction<Real>, public Compound<Real>, public HasCones {
  public:
   using In = View<const Real>;
   using Out = View<Real>;
@@ -75,6 +75,9 @@ class Sum final : public ConvexFunction<Real>, public Compound<Real> {
     for (auto& part : summands_of(g_)) parts.push_back(std::move(part));
     return parts;
   }
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    return add_cones_of(f_, cones, w, factor) && add_cones_of(g_, cones, w, factor);
+  }
 
  private:
   static Abilities joint(const Abilities& f, const Abilities& g) {
@@ -91,7 +94,7 @@ class Sum final : public ConvexFunction<Real>, public Compound<Real> {
 };
 
 template <class Real>
-class Separable final : public ConvexFunction<Real> {
+class Separable final : public ConvexFunction<Real>, public HasCones {
  public:
   using In = View<const Real>;
   using Out = View<Real>;
@@ -133,6 +136,13 @@ class Separable final : public ConvexFunction<Real> {
   }
   std::optional<double> conjugate_gauge(In g, Context context) const override {
     return largest(&ConvexFunction<Real>::conjugate_gauge, g, context);
+  }
+
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    return std::ranges::all_of(parts_, [&](const Part& part) {
+      const Space& own = w.space.is_complex() ? part.complex : part.real;
+      return add_cones_of(part.f, cones, w.part(part.first * width(own.field), own), factor);
+    });
   }
 
  private:

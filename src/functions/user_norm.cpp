@@ -37,6 +37,10 @@ class NormMultiple final : public Norm<Real> {
     f_->prox(u, std::max(t * factor_, vanishing_step<Real>), x, context);
   }
 
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    return add_cones_of(f_, cones, w, factor_ * factor);
+  }
+
   void project(In u, double radius, Out g, Context context) const override {
     if (norm_) return norm_->project(u, radius * factor_, g, context);
     const auto x = scratch_like(u, context);

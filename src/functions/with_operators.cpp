@@ -1,12 +1,49 @@
 // Functions that hold an operator: the affine set, and the quadratic form.
-#include "functions/parts.hpp"
+#include "functions/cone_statement.hpp"
 #include "linalg/conjugate_gradients.hpp"
+#include "linalg/sparse_factor.hpp"
 #include "operators/data.hpp"
 #include "operators/dense_matrix.hpp"
 #include "operators/probes.hpp"
+#include "operators/real_columns.hpp"
 
 namespace ellone {
 namespace {
+
+// Rows for M w + constant(the row).
+void add_products(ConeStatement& cones, Cone::Kind kind, const SparseMatrix& M, const Argument& w,
+                  const std::function<double(Index)>& constant) {
+  std::vector<std::vector<Scalar>> rows(M.rows());
+  for_entries(M, [&](Index i, Index j, double value) { rows[i].push_back(value * w[j]); });
+  for (Index i = 0; i < M.rows(); ++i) {
+    rows[i].push_back({constant(i)});
+    cones.add_row(kind, rows[i]);
+  }
+}
+
+// An R with Rᵀ R = P, if P is semidefinite but for rounding errors of its diagonal.
+std::optional<SparseMatrix> root_of(const SparseMatrix& P) {
+  const Eigen::VectorXd diagonal = P.diagonal();
+  SparseFactor::Pattern pattern;
+  std::vector<double> values;
+  bool is_possible = true;
+  for_entries(P, [&](Index i, Index j, double value) {
+    is_possible = is_possible && diagonal[i] > 0;
+    if (i <= j) return;
+    pattern.emplace_back(i, j);
+    values.push_back(value);
+  });
+  const auto factor = SparseFactor::of(pattern, std::vector<signed char>(P.rows(), 1));
+  for (const double roundings : {4, 64, 1024}) {
+    Eigen::VectorXd raised = diagonal * (1 + roundings * epsilon<double>);
+    for (double& entry : raised) entry = entry == 0 ? 1 : entry;  // of an empty row
+    if (!is_possible || !factor || !factor->factorise(raised, values)) continue;
+    SparseMatrix R = factor->root();
+    R.prune([&](Index, Index j, double) { return diagonal[j] > 0; });
+    return R;
+  }
+  return {};
+}
 
 // An operator in the field of whatever it meets.
 template <class Real>
@@ -34,7 +71,7 @@ class EitherField {
 
 // A x = b. With G the pseudo-inverse of A Aᴴ, the projection is u + Aᴴ G (b - A u).
 template <class Real>
-class Affine final : public ConvexFunction<Real> {
+class Affine final : public ConvexFunction<Real>, public HasCones {
  public:
   using In = View<const Real>;
   using Out = View<Real>;
@@ -89,6 +126,15 @@ class Affine final : public ConvexFunction<Real> {
     return math.dot(g, x);
   }
 
+  bool add_cones(ConeStatement& cones, const Argument& w, double /*factor*/) const override {
+    const Operator<Real>& A = A_.in(cones.context(w));
+    const auto columns = RealColumns::of(A);
+    const Context context = {A.range(), cones.context(w).workspace};
+    const auto offset = [&](Index i) { return -b_.at(i, context); };
+    if (columns) add_products(cones, Cone::Kind::equality, columns->matrix(), w, offset);
+    return columns.has_value();
+  }
+
  private:
   // r = A x - share b
   void excess(In x, double share, Out r, Context context) const {
@@ -134,7 +180,7 @@ class Affine final : public ConvexFunction<Real> {
 
 // <x, P x> / 2
 template <class Real>
-class QuadraticForm final : public ConvexFunction<Real> {
+class QuadraticForm final : public ConvexFunction<Real>, public HasCones {
  public:
   using In = View<const Real>;
   using Out = View<Real>;
@@ -195,6 +241,14 @@ class QuadraticForm final : public ConvexFunction<Real> {
       math.add(r, -length, product);
     });
     math.scale(x, size, x);
+  }
+
+  bool add_cones(ConeStatement& cones, const Argument& w, double factor) const override {
+    const auto columns = RealColumns::of(P_.in(cones.context(w)));
+    const auto R = columns ? root_of(columns->matrix()) : std::nullopt;
+    const auto none = [](Index) { return 0.0; };
+    if (R) add_products(cones, Cone::Kind::squares, *R, w.times(std::sqrt(factor)), none);
+    return R.has_value();
   }
 
  private:

@@ -24,6 +24,8 @@ struct Model {
   // Whether a dual y of least squares is to go on with the u of each norm, where those are known:
   // Aᴴ y is the sum of the Wᴴ u, and of what the square and the bounds take.
   bool wants_term_duals = false;
+  // Whether a smooth loss that is not finite at the start is an error, as `minimize` has it.
+  bool needs_start = false;
   std::vector<std::shared_ptr<const void>> kept = {};
 
   // It lives as long as any copy of the model, so b or the bounds may point to it.

@@ -173,6 +173,9 @@ Penalty<Real> with_norms_found(const Penalty<Real>& penalty, const Space& space,
     if (!term.is_general()) return term;
     const Space range = transform_of(term, space).range();
     require_fit(term.f, range, &Abilities::value, "the penalty");
+    if (const auto parts = summands_of(term.f); parts.size() == 1 && as<Norm<Real>>(parts[0].f) &&
+                                                parts[0].centres.empty() && !parts[0].radius)
+      return PenaltyTerm<Real>{parts[0].f, term.factor * parts[0].factor, term.transform};
     if (const auto norm = found_norm(term.f, {range, workspace})) term.f = *norm;
     return term;
   });

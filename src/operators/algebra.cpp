@@ -3,7 +3,6 @@
 
 #include "core/require.hpp"
 #include "operators/axis.hpp"
-#include "operators/dense_matrix.hpp"
 #include "operators/rewrites.hpp"
 
 namespace ellone {
@@ -24,7 +23,8 @@ class Adjoint final : public TwoWayMap<Real> {
   // They are the rows of A, so all of A is read.
   MaybeColumns offered_columns() const override {
     const auto source = A_.domain().field == A_.range().field ? offers::columns(A_) : std::nullopt;
-    if (!source || !(source->is_sparse || can_write_out(A_))) return {};
+    constexpr double most_entries = 0x1p23;  // 256 MiB
+    if (!source || estimated_entries(*source, A_.domain().size()) > most_entries) return {};
     auto entries = all_entries(*source, A_.domain().size());
     for (auto& entry : entries) entry = {entry.column, entry.row, std::conj(entry.value)};
     return by_columns(std::move(entries), source->is_sparse);

@@ -38,8 +38,12 @@ void multiply_columns(const Columns& columns, const Space& domain, const Space& 
 offers::ColumnSource as_source(const Columns& stored) {
   const auto list = [&stored](Index j, const offers::AddToRow& add) {
     const Columns::Layout& layout = stored.layout();
-    SparseLines column = {.rows = {},
-                          .values = std::vector<double>(layout.is_sparse ? 0 : layout.length)};
+    // The last one's memory is used again, unless `add` lists a column itself.
+    thread_local SparseLines spare;
+    SparseLines column = std::move(spare);
+    column.starts.assign(1, 0);
+    column.rows.clear();
+    column.values.assign(layout.is_sparse ? 0 : layout.length, 0);
     const double minus_one = -1;
     layout.is_sparse ? stored.append(j, column)
                      : stored.subtract({&j, 1}, &minus_one, 1, column.values.data(), 1);
@@ -48,6 +52,7 @@ offers::ColumnSource as_source(const Columns& stored) {
       add((layout.is_sparse ? column.rows[p] : p) / parts,
           {column.values[p], parts == 2 ? column.values[p + 1] : 0});
     }
+    if (layout.is_sparse) spare = std::move(column);
   };
   return {list, stored.layout().is_sparse};
 }

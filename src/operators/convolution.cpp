@@ -250,7 +250,7 @@ class ByFourier {
 struct Filter {
   Filter(Taps given, Field field, const Shape& shape, Boundary kind)
       : taps(std::move(given)), is_real(field == Field::real), boundary(kind) {
-    const Offset reach = reach_of(taps);
+    for (const auto& [offset, value] : taps) shifts.emplace_back(flat(offset, shape, false), value);
     std::vector<Index> period = shape.lengths();
     for (Index a = 0; a < shape.rank() && boundary == Boundary::zero; ++a)
       period[a] = reach[a] > 0 ? smooth_length(shape[a] + reach[a]) : shape[a];
@@ -261,6 +261,8 @@ struct Filter {
   }
 
   Taps taps;
+  Offset reach = reach_of(taps);
+  std::vector<std::pair<Index, std::complex<double>>> shifts;  // the taps, away from the edges
   bool is_real;
   Boundary boundary;
   double norm = 0;            // of a circular convolution that holds this one
@@ -274,7 +276,7 @@ class Convolution final : public TwoWayMap<Real> {
       : TwoWayMap<Real>(space, space, {.norm_bound = filter->norm, .opaque = false}),
         filter_(std::move(filter)) {
     const auto factors = factors_of(filter_->taps, epsilon<Real>);
-    const Offset reach = reach_of(filter_->taps);
+    const Offset& reach = filter_->reach;
     Index taps = 0;
     for (const Taps& factor : factors) taps += std::ssize(factor);
     if (filter_->is_real &&
@@ -303,8 +305,36 @@ class Convolution final : public TwoWayMap<Real> {
     for (Index k = 0; k < shape.size(); ++k) product.values[k] *= value_at(S, k);
     return this->domain().is_complex() ? product : for_real_x(product);
   }
+  MaybeColumns offered_columns() const override {
+    constexpr Index sparse_share = 4;
+    return {{[this](Index j, const offers::AddToRow& add) { list_column(j, add); },
+             sparse_share * std::ssize(filter_->taps) <= this->domain().size()}};
+  }
 
  private:
+  void list_column(Index j, const offers::AddToRow& add) const {
+    const Shape& shape = this->domain().shape;
+    Offset place(shape.rank());
+    bool is_inside = true;
+    for (Index a = shape.rank() - 1, rest = j; a >= 0; rest /= shape[a--]) {
+      place[a] = rest % shape[a];
+      is_inside = is_inside && std::min(place[a], shape[a] - 1 - place[a]) >= filter_->reach[a];
+    }
+    if (is_inside) {
+      for (const auto& [shift, value] : filter_->shifts) add(j + shift, value);
+      return;
+    }
+    Offset row = place;
+    for (const auto& [offset, value] : filter_->taps) {
+      is_inside = true;
+      for (Index a = 0; a < shape.rank(); ++a) {
+        row[a] = place[a] + offset[a];
+        is_inside = is_inside && 0 <= row[a] && row[a] < shape[a];
+      }
+      if (is_inside || filter_->boundary == Boundary::circular) add(flat(row, shape, true), value);
+    }
+  }
+
   std::shared_ptr<const Filter> filter_;
   std::function<void(View<const Real>, View<Real>, bool, Workspace&)> apply_;
 };

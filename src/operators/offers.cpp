@@ -206,13 +206,32 @@ offers::SparseForm all_entries(const offers::ColumnSource& source, Index columns
 }
 
 offers::ColumnSource by_columns(offers::SparseForm entries, bool is_sparse) {
-  std::ranges::stable_sort(entries, {}, &offers::Entry::column);
-  const auto sorted = std::make_shared<const offers::SparseForm>(std::move(entries));
+  struct Sorted {
+    offers::SparseForm entries;
+    std::vector<Index> starts;
+  };
+  const auto sorted = std::make_shared<Sorted>(Sorted{std::move(entries), {0}});
+  if (!std::ranges::is_sorted(sorted->entries, {}, &offers::Entry::column))
+    std::ranges::stable_sort(sorted->entries, {}, &offers::Entry::column);
+  for (const offers::Entry& entry : sorted->entries) {
+    sorted->starts.resize(entry.column + 2, Index{sorted->starts.back()});
+    ++sorted->starts.back();
+  }
   const auto list = [sorted](Index j, const offers::AddToRow& add) {
-    auto entry = std::ranges::lower_bound(*sorted, j, {}, &offers::Entry::column);
-    for (; entry != sorted->end() && entry->column == j; ++entry) add(entry->row, entry->value);
+    if (j + 1 >= std::ssize(sorted->starts)) return;
+    for (Index k = sorted->starts[j]; k < sorted->starts[j + 1]; ++k)
+      add(sorted->entries[k].row, sorted->entries[k].value);
   };
   return {list, is_sparse};
+}
+
+double estimated_entries(const offers::ColumnSource& source, Index columns) {
+  constexpr Index most_samples = 31;  // a prime, so as not to follow a stride
+  const Index samples = std::min(columns, most_samples);
+  double count = 0;
+  for (Index k = 0; k < samples; ++k)
+    source.list((2 * k + 1) * columns / (2 * samples), [&](Index, auto) { ++count; });
+  return count * static_cast<double>(columns) / static_cast<double>(samples);
 }
 
 template class Rewrites<float>;

@@ -37,6 +37,9 @@ class Rewrites {
   // The B of a product A = S B in which S drops the edges. Then Aᴴ A <= Bᴴ B, and not by much.
   virtual MaybeOperator<Real> uncropped() const { return {}; }
 
+  // If the map takes the first differences along one axis alone, and they end in 0.
+  virtual std::optional<Index> differenced_axis() const { return {}; }
+
   // The columns as they lie in memory; it points into the map. Which of x and A x are complex is
   // for the spaces to say.
   virtual std::optional<ColumnForm> column_form(int /*threads*/) const { return {}; }
@@ -79,6 +82,8 @@ offers::Symbol for_real_x(offers::Symbol S);
 offers::SparseForm all_entries(const offers::ColumnSource& source, Index columns);
 offers::ColumnSource by_columns(offers::SparseForm entries, bool is_sparse);
 offers::ColumnSource as_source(const Columns& stored);
+// Those of all columns, from those of a few.
+double estimated_entries(const offers::ColumnSource& source, Index columns);
 
 template <class Real>
 class BuiltInMap : public LinearMap<Real>, public Rewrites<Real> {

@@ -117,7 +117,8 @@ class GeneralAttempt {
   // The smoothed dual needs no start within the blocks' domains.
   bool may_change_method() const {
     const auto has_prox = [](const auto& block) { return block.h->abilities().prox; };
-    return context_.method == "auto" && std::ranges::all_of(composite_.blocks, has_prox);
+    return context_.method == "auto" && !model_.needs_start &&
+           std::ranges::all_of(composite_.blocks, has_prox);
   }
 
   std::string variant() const {

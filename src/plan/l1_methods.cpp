@@ -3,6 +3,7 @@
 //   matched_steps  where A acts like a random matrix, until its estimate of the error fails
 //   primal_dual    until the proof, or until it has cost as much as Newton's method would
 //   polishing      under A x = b whenever the support has settled, and after any proof
+//   peaks          if it is slow and the columns are coherent, with as many calls as it has had
 //   newton         on A written out, if that is small enough
 #include "plan/l1_methods.hpp"
 
@@ -11,6 +12,7 @@
 
 #include "methods/newton/dense_newton.hpp"
 #include "methods/newton/support_polishing.hpp"
+#include "methods/peaks/peak_method.hpp"
 #include "methods/splitting/matched_steps.hpp"
 #include "methods/splitting/primal_dual.hpp"
 #include "plan/feasibility.hpp"
@@ -54,6 +56,7 @@ class L1Methods {
   static constexpr Index noisy_parts = 10;    // with noise, digits are cheap for m / 10 columns
   static constexpr double good_bound = 0.99;  // of the objective: its y is a better start than 0
   static constexpr double most_rows = 0.9;  // with more equations, the correction of y is too stiff
+  static constexpr Index first_peaks = 1500, peaks_growth = 5;  // in calls, and of those
   // Newton's method takes about so many steps. It waits for some calls, and for no more than many.
   static constexpr double newton_steps = 50, least_newton_wait = 150, most_newton_wait = 2e4;
 
@@ -87,7 +90,17 @@ class L1Methods {
       if (feasibility_.is_doubtful() && feasibility_.is_refuted()) return Outcome::failed;
       if (is_time_to_polish(state.x) && polish_to_proof(state.x, 0)) return Outcome::proved;
       if (calls_spent() >= newton_cost()) return Outcome::finished;
+      if (calls_spent() >= next_peaks_ && is_proved_by_peaks()) return Outcome::proved;
     }
+  }
+
+  // Offered columns have had their turn.
+  bool is_proved_by_peaks() {
+    const auto peaks =
+        make_peak_method<Real>(problem_, certificate_, {}, {infinity, calls_spent()});
+    next_peaks_ = peaks ? peaks_growth * calls_spent() : std::numeric_limits<Index>::max();
+    if (peaks) driver_.begin_stage("peaks");
+    return peaks && run(*peaks) == Outcome::proved;
   }
 
   // Runs that method, and leaves `next` ready to go on from it.
@@ -226,7 +239,7 @@ class L1Methods {
   Driver& driver_;
   Index first_call_;
   double balance_ = 1;
-  Index next_polishing_ = 0;
+  Index next_polishing_ = 0, next_peaks_ = first_peaks;
   Index last_support_size_ = 0;
   bool exact_ = false;  // the best point solves A x = b to rounding
   Feasibility<Real> feasibility_;

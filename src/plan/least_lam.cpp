@@ -4,6 +4,7 @@
 
 #include "core/random.hpp"
 #include "driver/metered.hpp"
+#include "methods/signals/banded_interior.hpp"
 #include "methods/splitting/dual_norm.hpp"
 #include "model/import.hpp"
 #include "model/restatements.hpp"
@@ -253,8 +254,13 @@ void stages::find_least_lam(Plan& plan) {
       is_plain(model.penalty) ? total_weights(model.penalty, space.size()) : std::vector{1.0},
       space);
   const double ratio = model.fit.value;
-  const Bracket least =
-      ratio > 0 ? LeastLam(model, plan.options, plan.budget, plan.workspace).find() : Bracket{};
+  // The null space of higher differences is out of the reach of the searches.
+  const bool has_transform = find_term(model.penalty, [](auto& term) { return !!term.transform; });
+  const auto exact = has_transform && plan.banded() ? plan.banded()->least_lam() : std::nullopt;
+  const Bracket least = exact ? Bracket{*exact, *exact}
+                        : ratio > 0
+                            ? LeastLam(model, plan.options, plan.budget, plan.workspace).find()
+                            : Bracket{};
   // The lower end is the nearer, but only from the upper one on is R(x) sure to be 0.
   const double lam = ratio * (ratio >= 1 ? least.upper : least.lower);
   if (!std::isfinite(lam)) throw Stop{Status::precision_limit};

@@ -1,8 +1,10 @@
 // An attempt at a model of least squares. It is scaled, and its candidates go to a Certificate.
 #pragma once
 
+#include "methods/peaks/peak_method.hpp"
 #include "methods/simplex/dantzig_rounds.hpp"
 #include "methods/simplex/pivots_in_turns.hpp"
+#include "methods/splitting/circulant_metric.hpp"
 #include "methods/splitting/diagonal_admm.hpp"
 #include "methods/splitting/preconditioned.hpp"
 #include "methods/working_set/explicit_method.hpp"
@@ -11,6 +13,7 @@
 #include "plan/attempt.hpp"
 #include "plan/l1_methods.hpp"
 #include "plan/least_penalty.hpp"
+#include "plan/plan.hpp"
 #include "plan/watched.hpp"
 
 namespace ellone {
@@ -42,6 +45,28 @@ class LeastSquaresAttempt {
     }
     simplify_penalty();
     return optimal_if(certificate_.proved());
+  }
+
+  // A tight frame does well without its columns, and so does a picture in one.
+  bool has_coherent_columns() {
+    // Explicit columns have a working set of their own, whose dense Gram matrix is made for them.
+    constexpr double least_coherence = 0.6, least_explicit_coherence = 0.8;
+    if (names_method() || (columns_ && !columns_->design.stored().layout().is_sparse)) return false;
+    const bool may_fetch = !problem_.spectrum.tight && !columns_ && !frame_for(problem_);
+    const double least = columns_ ? least_explicit_coherence : least_coherence;
+    chosen_ =
+        make_peak_method<Real>(problem_, certificate_, x_, {least, may_fetch ? Plan::patience : 0});
+    return chosen_ != nullptr;
+  }
+
+  // The next method takes the best point as a warm start.
+  std::optional<Status> by_peaks() {
+    working_set_.reset();
+    if (driver_.run(*chosen_, certificate_) == Outcome::proved) return Status::optimal;
+    chosen_.reset();
+    problem_.math.copy(x_ = Buffer<Real>(problem_.n()), certificate_.best_point());
+    is_warm_ = true;
+    return {};
   }
 
   bool has_columns() {

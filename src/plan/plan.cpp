@@ -2,8 +2,10 @@
 
 #include "driver/metered.hpp"
 #include "methods/interior/interior_stage.hpp"
+#include "methods/signals/banded_interior.hpp"
 #include "model/composite_of.hpp"
 #include "model/restatements.hpp"
+#include "plan/cone_stage.hpp"
 
 namespace ellone {
 namespace {
@@ -25,15 +27,37 @@ Plan::Plan(Model<double> stated, const Model<float>* in_single, const Request& r
     : Request(request), model(std::move(stated)), single(in_single) {}
 
 bool Plan::is_over() {
-  if ((best.is_optimal() && is_sound_) || status == Status::infeasible) return true;
+  if (best.is_optimal() && is_sound_) return true;
+  if (status == Status::infeasible || status == Status::unbounded) return true;
   if (status == Status::time_limit || status == Status::cancelled) return true;
   if (budget.calls_left() <= 0) status = Status::call_limit;
   return budget.calls_left() <= 0;
 }
 
+BandedInterior* Plan::banded() {
+  if (!banded_solver) {
+    auto problem = BandedProblem::of(model);
+    const double rounding = single != nullptr ? epsilon<float> : epsilon<double>;
+    banded_solver =
+        problem ? std::make_shared<BandedInterior>(model, std::move(*problem), rounding) : nullptr;
+    if (*banded_solver && !(*banded_solver)->is_determined()) banded_solver->reset();
+  }
+  return banded_solver->get();
+}
+
 void Plan::look_ahead() {
-  if (std::exchange(has_looked_, true) || model.is_general()) return;
+  if (std::exchange(has_looked_, true)) return;
+  if (model.is_general()) {
+    const Index most_calls = std::min(patience, budget.calls_left() / 2);
+    sparse_cost =
+        stages::sparse_interior_cost(*this, model.rounding > epsilon<float> ? 0 : most_calls);
+    return;
+  }
   interior_cost = ellone::interior_cost(model);
+  // The dense method is the more robust, and is quick enough on what is small.
+  if (!interior_cost || *interior_cost > patience)
+    sparse_cost = stages::sparse_interior_cost(*this, 0);
+  if (interior_cost && sparse_cost >= interior_cost) sparse_cost.reset(), cone_stage.reset();
   if (is_plain(model.penalty) && model.fit.kind != Fit::Kind::delta &&
       model.A.structure().column_gram == 0)
     uneven_lengths =
@@ -42,10 +66,11 @@ void Plan::look_ahead() {
 
 void Plan::yield_if_due() {
   const Index spent = budget.calls() - first_call_;
-  if (method != "auto" || options.stop == "paper" || spent < patience) return;
+  if (!may_choose() || spent < patience) return;
   look_ahead();
   const bool is_due =
-      interior_cost && spent >= std::min(2 * patience + *interior_cost, budget.calls_left());
+      (interior_cost && spent >= std::min(2 * patience + *interior_cost, budget.calls_left())) ||
+      (sparse_cost && spent >= std::min(*sparse_cost, budget.calls_left()));
   if (is_due || (uneven_lengths && !has_evened)) throw Stop{Status::call_limit};
 }
 
@@ -79,7 +104,7 @@ void Plan::take(Attempt<double> found, bool has_true_bound) {
   if (!findings.column_norms.empty()) model.column_norms = std::move(findings.column_norms);
   if (model.A.structure().opaque) model.rounding = std::max(model.rounding, findings.rounding);
   if (model.is_general()) {
-    best.judge().set_scales(std::move(findings.scales));
+    if (!findings.scales.blocks.empty()) best.judge().set_scales(std::move(findings.scales));
     single ? project_on_domain(*single, result, *this) : project_on_domain(model, result, *this);
   }
   is_sound_ = findings.is_sound;
@@ -89,6 +114,18 @@ void Plan::take(Attempt<double> found, bool has_true_bound) {
   if (has_true_bound) best.offer_bound(result);
   latest = best.offer_point(result);
   if (findings.is_cancelled) status = Status::cancelled;
+}
+
+void Plan::take_unfinished(const Monitor& monitor, Status why, ModelScales scales) {
+  const std::vector<double> x = monitor.point();
+  const Standing standing = monitor.standing();
+  Result<double> result = {{.status = why,
+                            .objective = standing.objective,
+                            .residual_norm = standing.residual_norm,
+                            .gap = infinity,
+                            .lam = standing.lam}};
+  result.x = Eigen::Map<const Vector<double>>(x.data(), std::ssize(x));
+  take({std::move(result), {.scales = std::move(scales)}}, false);
 }
 
 void Plan::with_margin(const std::function<void(Fit, bool)>& solve) {

@@ -24,6 +24,9 @@ Result<double> solve(const Model<double>& model, const Model<Real>& given, const
 Result<double> solve_side(const Model<double>& model, double tol, Index share,
                           const Options& options, Budget& budget, Workspace& workspace);
 
+class BandedInterior;
+class ConeStage;
+
 class Plan : public Request {
  public:
   // Most solves end within this many calls, so none is handed to another method sooner.
@@ -36,12 +39,16 @@ class Plan : public Request {
 
   // The calls have run out if the judge could not have its own after another attempt.
   bool is_over();
-  // Whether a stage after the first attempts may try other methods.
-  bool may_rescue() const {
-    return has_tried_double && method == "auto" && options.stop != "paper" && !model.is_general();
-  }
+  // Whether the methods are the plan's to choose.
+  bool may_choose() const { return method == "auto" && options.stop != "paper"; }
+  // Whether a stage after the first attempts may try other methods, and one for least squares.
+  bool may_try_more() const { return may_choose() && (has_tried_double || model.is_general()); }
+  bool may_rescue() const { return may_try_more() && !model.is_general(); }
 
-  // Finds `interior_cost` and `uneven_lengths`, once.
+  // The solver for a model whose operators are banded, or null.
+  BandedInterior* banded();
+
+  // Finds the costs of the interior-point methods, and `uneven_lengths`, once.
   void look_ahead();
   // Throws once the first-order methods have cost as much as the interior-point method would, or if
   // they are slow and the columns turn out to be uneven.
@@ -56,6 +63,8 @@ class Plan : public Request {
   void take(Attempt<double> found, bool has_true_bound = true);
   // Both of these, again with a tighter constraint if need be.
   void solve(Model<double> restated, const std::vector<double>& scales = {});
+  // For a method that a limit has stopped: the judge gets the point that it has reached.
+  void take_unfinished(const Monitor& monitor, Status why, ModelScales scales = {});
   // Where rounding has carried a proved x across its constraint, `solve` gets a tighter one.
   void with_margin(const std::function<void(Fit fit, bool is_stated)>& solve);
 
@@ -69,8 +78,11 @@ class Plan : public Request {
   bool has_tried_single = false, has_tried_double = false, has_evened = false;
   bool was_cut_short = false;  // the first attempt in double precision
   std::optional<bool> skips_single;
-  std::optional<double> anchor;  // of moderated weights
-  std::optional<Index> interior_cost;
+  std::optional<double> anchor;                     // of moderated weights
+  std::optional<Index> interior_cost, sparse_cost;  // in calls
+  std::optional<std::shared_ptr<BandedInterior>> banded_solver;
+  bool has_stated_cones = false;
+  std::shared_ptr<ConeStage> cone_stage;              // until it has run
   std::optional<std::vector<double>> uneven_lengths;  // of the columns
 
  private:

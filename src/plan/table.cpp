@@ -1,5 +1,6 @@
 // What a solve does, as tables; docs/auto.md tells it in words. Rows are taken in order, each if
 // its condition holds, until the judge accepts an answer.
+#include "plan/cone_stage.hpp"
 #include "plan/general_attempt.hpp"
 #include "plan/least_lam.hpp"
 #include "plan/least_squares_attempt.hpp"
@@ -7,6 +8,7 @@
 #include "plan/stages/interior.hpp"
 #include "plan/stages/precision.hpp"
 #include "plan/stages/refutation.hpp"
+#include "plan/stages/signals.hpp"
 #include "plan/stages/slack_tau.hpp"
 
 namespace ellone {
@@ -30,6 +32,9 @@ constexpr bool yields = true;
 constexpr StageRow stage_table[] = {
   // name               when                   run                   share
   {"least_lam",         needs_least_lam,       find_least_lam,       1},
+  {"taut_string",       has_lines,             by_taut_string,       1},
+  {"banded_interior",   is_banded,             by_banded_interior_point, 1},
+  {"sparse_interior",   is_cone_program,       by_sparse_interior_point, 1},
   {"setup",             starts_in_single,      in_single_precision,  0.5, yields, 4 * Plan::patience},
   {"setup",             stays_in_single,       in_single_precision,  1},
   {"write_out",         needs_writing_out,     write_out_operator,   1},
@@ -38,6 +43,7 @@ constexpr StageRow stage_table[] = {
   {"slack_tau",         has_slack_tau,         without_tau,          0.25, yields},
   {"even_columns",      has_uneven_columns,    with_even_columns,    0.5, yields},
   {"faint_weights",     has_faint_weights,     without_faint_weights, 0.5, yields},
+  {"sparse_interior",   has_sparse_factor,     by_sparse_interior_point, 1},
   {"interior_point",    is_small,              by_interior_point,    1},
   {"refutation",        may_be_infeasible,     refute,               0.25},
   {"resumption",        may_resume,            resume,               1},
@@ -54,6 +60,7 @@ struct MethodRow {
 
 template <class Real, class A = LeastSquaresAttempt<Real>>
 constexpr MethodRow<A> least_squares_table[] = {
+  {"peaks",                 &A::has_coherent_columns, &A::by_peaks},
   {"working_set",           &A::has_columns,          &A::by_working_set},
   {"",                      &A::lacks_start,          &A::choose_start},
   {"dantzig_working_set",   &A::has_dantzig_columns,  &A::by_dantzig_working_set},

@@ -91,6 +91,11 @@ void BestAnswer::concede(Result<double>& attempt) {
   best_.lower_bound = infinity;
 }
 
+void BestAnswer::concede_unbounded(Vector<double> ray) {
+  forget_bound();
+  best_.ray = std::move(ray);
+}
+
 bool BestAnswer::is_optimal() const {
   return is_judged_ && ellone::judge(point_, best_.lower_bound, tol_).is_optimal;
 }

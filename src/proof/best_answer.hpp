@@ -28,6 +28,8 @@ class BestAnswer {
   Evaluation evaluate(View<const double> x);
   // Records that attempt's proof that no point is feasible, with its closest point.
   void concede(Result<double>& attempt);
+  // Records that the objective falls without end from the best point.
+  void concede_unbounded(Vector<double> ray);
 
   bool is_empty() const { return best_.x.size() == 0; }
   bool is_optimal() const;

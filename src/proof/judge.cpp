@@ -88,6 +88,12 @@ Evaluation Judge::evaluate_general(In x) {
   // The rounding of x keeps the objective from 0 only if that is the fit of a residual.
   if (point.least != 0 || !(is_own || composite.blocks.front().offset_norm > 0))
     point.negligible = 0;
+  if (point.negligible > 0 && !is_own) {  // the start may have been far from any fit
+    const Block<double>& fit = composite.blocks.front();
+    const auto zero = workspace_.borrow<double>(fit.K.range().real_size());
+    math_.zero(zero);
+    point.negligible *= std::min(1.0, fit.h->value(zero, composite.context(fit)) / scales_.origin);
+  }
   const View<const double> b = model_.b;
   if (!b.empty()) point.residual_norm = math_.distance(b, View<double>(Kx).head(b.size()));
   return point;

@@ -187,9 +187,9 @@ TYPED_TEST(Offers, OfTransformsAndInstruments) {
   EXPECT_OFFERS("s", this->weights(this->grid, Field::complex) * C);
   EXPECT_OFFERS("", select(hadamard<TypeParam>({16}), this->rows));
   for (const Field field : {Field::real, Field::complex}) {
-    EXPECT_OFFERS("s", this->blur(field));
-    EXPECT_OFFERS("s", on_real(on_complex(this->blur(field))));
-    EXPECT_OFFERS("", this->blur(field, Boundary::zero));
+    EXPECT_OFFERS("sc", this->blur(field));
+    EXPECT_OFFERS("sc", on_real(on_complex(this->blur(field))));
+    EXPECT_OFFERS("c", this->blur(field, Boundary::zero));
   }
   const auto maps = normal_vector<TypeParam>(2 * 3 * 12, 5);
   std::vector<Index> all(12);
@@ -217,17 +217,17 @@ TYPED_TEST(Offers, SymbolsPassThroughTheAlgebra) {
   const auto blur = this->blur(Field::real), W = this->weights(this->grid, Field::real);
   const auto D = gradient<TypeParam>(this->grid, true), I = identity<TypeParam>(this->grid);
   EXPECT_OFFERS("s", std::complex<double>(1, -2) * masked);
-  EXPECT_OFFERS("s", masked * blur);
-  EXPECT_OFFERS("s", on_real(masked * this->blur(Field::complex)));
-  EXPECT_OFFERS("s", D * blur * blur);
+  EXPECT_OFFERS("sc", masked * blur);
+  EXPECT_OFFERS("sc", on_real(masked * this->blur(Field::complex)));
+  EXPECT_OFFERS("sc", D * blur * blur);
   EXPECT_OFFERS("s", dct<TypeParam>(this->grid) * blur * identity<TypeParam>({12}));
-  EXPECT_OFFERS("s", vstack<TypeParam>({2.0 * I, blur, D, I}));
+  EXPECT_OFFERS("sc", vstack<TypeParam>({2.0 * I, blur, D, I}));
   EXPECT_OFFERS("s", adjoint(dct<TypeParam>(this->grid)));
   // These are diagonal in no basis.
   EXPECT_OFFERS("", masked * W);
-  EXPECT_OFFERS("", W * blur);
-  EXPECT_OFFERS("", select(blur, this->rows));
-  EXPECT_OFFERS("", vstack<TypeParam>({blur, gradient<TypeParam>(this->grid)}));
+  EXPECT_OFFERS("c", W * blur);
+  EXPECT_OFFERS("c", select(blur, this->rows));
+  EXPECT_OFFERS("c", vstack<TypeParam>({blur, gradient<TypeParam>(this->grid)}));
   EXPECT_OFFERS("", select(dft<TypeParam>({4, 3}), this->rows) * identity<TypeParam>({12}) * blur);
 }
 

@@ -117,6 +117,18 @@ TEST_F(Cgroups, Version1InAContainerHasItsOwnGroupAsTheRoot) {
   EXPECT_EQ(cpu_quota(folder), none);
 }
 
+TEST_F(Cgroups, MemoryHasTheLeastLimitInEitherVersion) {
+  mount("/", "cgroup2 cgroup2 rw");
+  write("/cgroup", "3:memory:/job\n0::/pods/a");
+  write("/fs/pods/a/memory.max", "max");
+  EXPECT_EQ(memory_quota(folder), none);
+  write("/fs/pods/memory.max", "8589934592");
+  EXPECT_EQ(memory_quota(folder), 0x1p33);
+  mount("/", "cgroup cgroup rw,memory");
+  write("/fs/job/memory.limit_in_bytes", "1048576");
+  EXPECT_EQ(memory_quota(folder), 0x1p20);
+}
+
 // dgesdd needs 4 k^2 + 7 k numbers, which passes 2^31 - 1 at k = 23,170; dsyevd needs 2 n^2.
 TEST(Lapack, SizesBeyondItsIntegersAreRefused) {
   EXPECT_NO_THROW(check_svd_size(23169, 100000, Field::real));

@@ -216,7 +216,7 @@ def test_trend_filtering_has_its_knots():
     D3, x = np.diff(np.eye(120), 3, axis=0), cp.Variable(120)
     best = solve(cp.sum_squares(x - b) / 2 + 20 * cp.norm1(D3 @ x))
     result = el.recover(el.ops.identity(120), b, el.L1(transform=D3), lam=20, tol=1e-8)
-    assert (result.status, result.stages[-1].name) == ("optimal", "interior_point")
+    assert (result.status, result.stages[-1].name) == ("optimal", "sparse_interior")
     assert result.objective == pytest.approx(best, rel=TOL)
     assert np.count_nonzero(np.abs(D3 @ result.x) > 1e-12) <= 6
 

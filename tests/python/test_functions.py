@@ -70,6 +70,7 @@ def test_gradients_by_differences(name, is_complex):
 def test_a_point_just_outside_the_domain_has_no_value(name, is_complex):
     f = TWINS[name].f
     u = 5 * normal(np.random.default_rng(4), SHAPE, is_complex)
+    u = u if f(u) == np.inf else -u
     nearest = (0 * f).prox(u)
     assert f(nearest + 1e-6 * (u - nearest)) == np.inf
 

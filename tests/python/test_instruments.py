@@ -91,7 +91,9 @@ def test_agrees_with_cvxpy(shape, kind, penalty, fit):
     )
 
     result = el.recover(A, b, **keywords)
-    assert (result.status, stages(result)[-1]) == ("optimal", "preconditioned")
+    first = {"preconditioned"} | ({"taut_string", "banded_interior"} if len(shape) == 1 else set())
+    assert result.status == "optimal"
+    assert stages(result)[1] in first
     x.value = result.x.ravel()
     assert result.lower_bound <= best * (1 + 1e-7)
     assert objective.value == pytest.approx(best, rel=1.01e-4)
@@ -219,6 +221,7 @@ def test_a_cropped_blur_needs_no_probes(kernel):
     lengths = cp.norm(cp.vstack([plane.reshape(x.size, -1) @ x for plane in D]), axis=0)
     fit = cp.sum_squares(matrix_of(A) @ x - b.ravel()) / 2
     best = cp.Problem(cp.Minimize(fit + 0.003 * cp.sum(lengths))).solve(solver="CLARABEL")
-    assert result.status == "optimal" and "preconditioned" in stages(result)
+    assert result.status == "optimal"
+    assert "preconditioned" in stages(result)
     assert result.objective == pytest.approx(best, rel=1e-4)
     assert result.history["calls"][0] < 30

@@ -153,11 +153,14 @@ def test_the_duals_of_a_recognised_problem_give_its_bound(name, form):
     assert bound == pytest.approx(result.objective, rel=1e-4)
 
 
-def test_the_duals_after_the_interior_point_method():
+@pytest.mark.parametrize(
+    ("given", "stage"), [(np.array, "sparse_interior"), (aslinearoperator, "interior_point")]
+)
+def test_the_duals_after_the_interior_point_method(given, stage):
     A = M * np.geomspace(1, 1e7, 48)
-    result = el.conic(None, [(A, -B, fn.l2_ball(3)), (D, None, fn.l1())])
+    result = el.conic(None, [(given(A), -B, fn.l2_ball(3)), (D, None, fn.l1())])
     y, u = result.duals
-    assert (result.status, stages(result)[-1]) == ("optimal", "interior_point")
+    assert (result.status, stages(result)[-1]) == ("optimal", stage)
     assert abs(u).max() <= 1 + 1e-9
     assert_allclose(A.T @ y, -D.T @ u, atol=1e-6)
     assert B @ y - 3 * norm(y) == pytest.approx(result.lower_bound, rel=1e-6)

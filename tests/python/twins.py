@@ -69,9 +69,9 @@ def semidefinite(x):
     return [X == X.T, X >> 0]
 
 
-def cone(x):
+def cone(x, p=2):
     top = flat(x)[-1]
-    return [cp.norm(flat(x)[:-1]) <= real(top)] + ([cp.imag(top) == 0] if x.is_complex() else [])
+    return [cp.norm(flat(x)[:-1], p) <= real(top)] + ([cp.imag(top) == 0] if x.is_complex() else [])
 
 
 def log_det(x):
@@ -126,6 +126,8 @@ TWINS = {
     "nuclear_ball": Twin(fn.nuclear_ball(3), constraints=lambda x: [nuclear(x) <= 3]),
     "spectral_ball": Twin(fn.spectral_ball(1.5), constraints=lambda x: [spectral(x) <= 1.5]),
     "second_order_cone": Twin(fn.second_order_cone(), constraints=cone),
+    "l1_cone": Twin(fn.l1_cone(), constraints=lambda x: cone(x, 1)),
+    "linf_cone": Twin(fn.linf_cone(), constraints=lambda x: cone(x, "inf")),
     "semidefinite": Twin(fn.semidefinite(), constraints=semidefinite),
     "squared_l2": Twin(fn.squared_l2(), lambda x: cp.sum_squares(x) / 2, smooth=True),
     "quadratic": Twin(

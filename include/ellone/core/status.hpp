@@ -13,6 +13,7 @@ enum class Status {
   precision_limit,  ///< rounding errors keep the gap above tol
   cancelled,        ///< by the callback or by Options::cancel
   infeasible,       ///< no x meets the constraints; x is the closest fit
+  unbounded,        ///< x meets them, and from it the objective falls without end along the ray
 };
 
 std::string_view to_string(Status status);

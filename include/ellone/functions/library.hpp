@@ -73,6 +73,11 @@ Function<Real> spectral_ball(double radius = 1, const MatrixShape& shape = {});
 /// (v, t) with |v| <= t: t is the last entry, and is real.
 template <class Real>
 Function<Real> second_order_cone();
+/// The same with the sum of the moduli of v, and with the largest.
+template <class Real>
+Function<Real> l1_cone();
+template <class Real>
+Function<Real> linf_cone();
 /// Symmetric or Hermitian matrices without a negative eigenvalue.
 template <class Real>
 Function<Real> semidefinite(const MatrixShape& shape = {});

@@ -47,6 +47,18 @@ template <class Real>
 Penalty<Real> tv(const std::optional<Shape>& shape = std::nullopt, bool isotropic = true,
                  bool periodic = false);
 
+/// Which differences a total variation takes; see differences(). No axes stand for all.
+struct Variation {
+  std::vector<Index> axes = {};
+  /// With 2, x is piecewise linear: this is trend filtering.
+  Index order = 1;
+  bool isotropic = true;
+  bool periodic = false;
+};
+
+template <class Real>
+Penalty<Real> total_variation(const Shape& shape, const Variation& variation);
+
 /// The sum over groups of w_g times the Euclidean length of the group. `groups` has a label for
 /// each entry of x; the weights are finite, and in the order of rising labels.
 template <class Real>

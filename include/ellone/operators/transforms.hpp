@@ -34,4 +34,10 @@ Operator<Real> wavelet(const Shape& shape, std::string_view name = "haar",
 template <class Real>
 Operator<Real> gradient(const Shape& shape, bool periodic = false);
 
+/// The same along the listed axes alone, and of that order: numpy.diff(x, order, axis), with zeros
+/// at the last `order` indices unless it is periodic. A negative axis counts from the end.
+template <class Real>
+Operator<Real> differences(const Shape& shape, std::vector<Index> axes, Index order = 1,
+                           bool periodic = false);
+
 }  // namespace ellone

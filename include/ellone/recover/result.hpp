@@ -11,6 +11,8 @@ struct Result : Summary {
   Vector<Real> x;
   /// The y that gives lower_bound.
   Vector<Real> dual;
+  /// Empty, unless the status is `unbounded`.
+  Vector<Real> ray = {};
 };
 
 }  // namespace ellone

@@ -2,7 +2,9 @@
 
 #include <numbers>
 
+#include "core/parallel.hpp"
 #include "linalg/factorisations.hpp"
+#include "linalg/lapack.hpp"
 
 namespace ellone {
 namespace {
@@ -10,10 +12,8 @@ namespace {
 using Stretch = Eigen::Ref<Eigen::VectorXd>;
 using ConstStretch = Eigen::Ref<const Eigen::VectorXd>;
 
-Index side_of(Index size) { return std::lround((std::sqrt(8.0 * size + 1) - 1) / 2); }
-
 Eigen::MatrixXd unpacked(const ConstStretch& v) {
-  const Index side = side_of(v.size());
+  const Index side = Cone{.size = v.size()}.side();
   Eigen::MatrixXd M(side, side);
   for (Index j = 0, k = 0; j < side; ++j) {
     for (Index i = j; i < side; ++i)
@@ -32,9 +32,15 @@ Eigen::VectorXd packed(const Eigen::MatrixXd& M) {
   return v;
 }
 
-// Aᵀ B, for small matrices.
-Eigen::MatrixXd inner_products(const Eigen::MatrixXd& A, const Eigen::MatrixXd& B) {
-  return A.transpose().lazyProduct(B);
+// A B of square matrices, each transposed if its letter is "T".
+Eigen::MatrixXd times(const char* first, const Eigen::MatrixXd& A, const char* second,
+                      const Eigen::MatrixXd& B) {
+  const int n = static_cast<int>(A.rows());
+  const double one = 1, zero = 0;
+  Eigen::MatrixXd C(n, n);
+  const SerialScope serial;
+  dgemm_(first, second, &n, &n, &n, &one, A.data(), &n, B.data(), &n, &zero, C.data(), &n, 1, 1);
+  return C;
 }
 
 View<double> entries_of(Eigen::MatrixXd& M) { return {M.data(), M.size()}; }
@@ -55,19 +61,30 @@ void rotate_hyperbolically(const ConstStretch& w, double sign, Stretch v) {
 
 }  // namespace
 
+Eigen::VectorXd congruent(const Eigen::MatrixXd& T, const Eigen::VectorXd& V) {
+  return packed(times("T", T, "N", times("N", unpacked(V), "N", T)));
+}
+
 ConeScaling::ConeScaling(const std::vector<Cone>& cones, Index rows, Workspace& workspace)
     : identity_(Vector::Zero(rows)), w_(identity_), lambda_(identity_), workspace_(workspace) {
   for (const Cone& cone : cones) {
     if (!cone.is_proper()) continue;
     parts_.push_back({cone});
     identity_[cone.first] = 1;
-    if (const Index side = side_of(cone.size); cone.kind == Cone::Kind::semidefinite)
+    if (cone.kind == Cone::Kind::nonnegative) cone.of(identity_).setOnes();
+    if (const Index side = cone.side(); cone.kind == Cone::Kind::semidefinite)
       cone.of(identity_) = packed(Eigen::MatrixXd::Identity(side, side));
   }
 }
 
 bool ConeScaling::update(const Vector& s, const Vector& z) {
   for (Part& part : parts_) {
+    if (const Cone& cone = part.cone; cone.kind == Cone::Kind::nonnegative) {
+      if (!(cone.of(s).minCoeff() > 0 && cone.of(z).minCoeff() > 0)) return false;
+      cone.of(w_) = cone.of(s).cwiseQuotient(cone.of(z)).cwiseSqrt();
+      cone.of(lambda_) = cone.of(w_).cwiseProduct(cone.of(z));
+      continue;
+    }
     const bool is_matrix = part.cone.kind == Cone::Kind::semidefinite;
     if (!(is_matrix ? update_semidefinite(part, s, z) : update_second_order(part, s, z)))
       return false;
@@ -79,7 +96,7 @@ bool ConeScaling::update_second_order(Part& part, const Vector& s, const Vector&
   const Cone& cone = part.cone;
   const double s_length = hyperbolic_length(cone.of(s)), z_length = hyperbolic_length(cone.of(z));
   if (!(s_length > 0 && z_length > 0)) return false;
-  const Vector unit_s = cone.of(s) / s_length, unit_z = cone.of(z) / z_length;
+  const auto unit_s = cone.of(s) / s_length, unit_z = cone.of(z) / z_length;
   const double gamma = std::sqrt((1 + unit_s.dot(unit_z)) / 2);
   cone.of(w_) = (unit_s - unit_z) / (2 * gamma);
   w_[cone.first] = (unit_s[0] + unit_z[0]) / (2 * gamma);
@@ -99,12 +116,12 @@ bool ConeScaling::update_semidefinite(Part& part, const Vector& s, const Vector&
     if (!factor->allFinite() || !cholesky_in_place(factor->data(), side, side)) return false;
     for (Index j = 1; j < side; ++j) factor->col(j).head(j).setZero();
   }
-  Eigen::MatrixXd both = inner_products(M, L), U(side, side), Vt(side, side);
+  Eigen::MatrixXd both = times("T", M, "N", L), U(side, side), Vt(side, side);
   part.eigenvalues.resize(side);
   thin_svd(entries_of(both), side, side, Field::real, part.eigenvalues, entries_of(U),
            entries_of(Vt), workspace_);
-  part.R = inner_products(L.transpose(), Vt.transpose());
-  part.R_inverse = inner_products(U, M.transpose());
+  part.R = times("N", L, "T", Vt);
+  part.R_inverse = times("T", U, "T", M);
   both.setZero();
   for (Index k = 0; k < side; ++k) {
     part.R.col(k) /= std::sqrt(part.eigenvalues[k]);
@@ -115,18 +132,37 @@ bool ConeScaling::update_semidefinite(Part& part, const Vector& s, const Vector&
   return part.eigenvalues[side - 1] > 0;
 }
 
+Eigen::MatrixXd ConeScaling::metric(std::size_t part, bool is_inverse) const {
+  const Part& own = parts_[part];
+  return is_inverse ? times("T", own.R_inverse, "N", own.R_inverse) : times("N", own.R, "T", own.R);
+}
+
+void ConeScaling::apply(Map map, const Part& part, Stretch own) const {
+  const bool is_inverse = map == Map::inverse || map == Map::inverse_transposed;
+  const auto w = part.cone.of(w_);
+  if (part.cone.kind == Cone::Kind::nonnegative) {
+    is_inverse ? own.array() /= w.array() : own.array() *= w.array();
+  } else if ((own.array() == 0).all()) {
+    return;
+  } else if (part.cone.kind == Cone::Kind::second_order) {
+    rotate_hyperbolically(w, is_inverse ? -1 : 1, own);
+    own *= is_inverse ? 1 / part.eta : part.eta;
+  } else {
+    const Eigen::MatrixXd& R = is_inverse ? part.R_inverse : part.R;
+    own = map == Map::plain || map == Map::inverse
+              ? congruent(R, own)
+              : packed(times("N", R, "N", times("N", unpacked(own), "T", R)));
+  }
+}
+
 auto ConeScaling::apply(Map map, Vector v) const -> Vector {
+  for (const Part& part : parts_) apply(map, part, part.cone.of(v));
+  return v;
+}
+
+auto ConeScaling::apply_to_vectors(Map map, Vector v) const -> Vector {
   for (const Part& part : parts_) {
-    auto own = part.cone.of(v);
-    if ((own.array() == 0).all()) continue;
-    if (part.cone.kind == Cone::Kind::second_order) {
-      rotate_hyperbolically(part.cone.of(w_), map == Map::transposed ? 1 : -1, own);
-      own *= map == Map::transposed ? part.eta : 1 / part.eta;
-      continue;
-    }
-    Eigen::MatrixXd T = map == Map::transposed ? part.R : part.R_inverse;  // for Tᵀ V T
-    if (map != Map::inverse) T.transposeInPlace();
-    own = packed(inner_products(T, inner_products(unpacked(own), T)));
+    if (part.cone.kind != Cone::Kind::semidefinite) apply(map, part, part.cone.of(v));
   }
   return v;
 }
@@ -136,7 +172,11 @@ auto ConeScaling::product(const Vector& u, const Vector& v) const -> Vector {
   for (const Part& part : parts_) {
     const Cone& cone = part.cone;
     if (cone.kind == Cone::Kind::semidefinite) {
-      cone.of(out) = packed(inner_products(unpacked(cone.of(u)), unpacked(cone.of(v))));
+      cone.of(out) = packed(times("N", unpacked(cone.of(u)), "N", unpacked(cone.of(v))));
+      continue;
+    }
+    if (cone.kind == Cone::Kind::nonnegative) {
+      cone.of(out) = cone.of(u).cwiseProduct(cone.of(v));
       continue;
     }
     cone.of(out) = u[cone.first] * cone.of(v) + v[cone.first] * cone.of(u);
@@ -157,6 +197,10 @@ auto ConeScaling::divide(const Vector& v) const -> Vector {
       continue;
     }
     const auto own = cone.of(lambda_);
+    if (cone.kind == Cone::Kind::nonnegative) {
+      cone.of(out) = cone.of(v).cwiseQuotient(own);
+      continue;
+    }
     const Index rest = cone.size - 1;
     const double head = (own[0] * v[cone.first] - own.tail(rest).dot(cone.of(v).tail(rest))) /
                         std::pow(hyperbolic_length(own), 2);
@@ -172,11 +216,17 @@ double ConeScaling::longest_step(const Vector& d) const {
   double steepest = 0;
   for (const Part& part : parts_) {
     const Cone& cone = part.cone;
+    if (cone.kind == Cone::Kind::nonnegative) {
+      steepest = std::max(steepest, -cone.of(d).cwiseQuotient(cone.of(lambda_)).minCoeff());
+      continue;
+    }
     if (cone.kind == Cone::Kind::second_order) {
       const double length = hyperbolic_length(cone.of(lambda_));
-      Vector moved = cone.of(d) / length;
-      rotate_hyperbolically(Vector(cone.of(lambda_) / length), -1, moved);
-      steepest = std::max(steepest, moved.tail(cone.size - 1).norm() - moved[0]);
+      const auto w = cone.of(lambda_).tail(cone.size - 1) / length;
+      const auto rest = cone.of(d).tail(cone.size - 1);
+      const double head = lambda_[cone.first] / length, along = w.dot(rest);
+      const double across = (rest - (d[cone.first] - along / (1 + head)) * w).norm();
+      steepest = std::max(steepest, (across - head * d[cone.first] + along) / length);
       continue;
     }
     Eigen::MatrixXd moved = unpacked(cone.of(d));
@@ -187,6 +237,22 @@ double ConeScaling::longest_step(const Vector& d) const {
     steepest = std::max(steepest, -values[0]);
   }
   return 1 / steepest;
+}
+
+void ConeScaling::move_into_cones(Vector& v) const {
+  for (const Part& part : parts_) {
+    auto own = part.cone.of(v);
+    if (part.cone.kind == Cone::Kind::nonnegative) {
+      own = own.cwiseMax(0);
+    } else if (part.cone.kind == Cone::Kind::second_order) {
+      own[0] = std::max(own[0], own.tail(own.size() - 1).norm());
+    } else {
+      Eigen::MatrixXd V = unpacked(own);
+      Vector values(V.rows());
+      hermitian_eigen(entries_of(V), V.rows(), Field::real, values, {}, workspace_);
+      own += std::max(0.0, -values[0]) * part.cone.of(identity_);
+    }
+  }
 }
 
 }  // namespace ellone

@@ -2,140 +2,111 @@
 
 #include <numeric>
 
-#include "linalg/decomposition.hpp"
+#include "core/precision.hpp"
+#include "linalg/pivoted_qr.hpp"
+#include "linalg/sparse_factor.hpp"
 
 namespace ellone {
 namespace {
 
-// A norm of little weight has a small t whatever its x, so polishing also asks that no move change
-// the residual by more than this share of its unit.
-constexpr double largest_move = 1e-4;
+// Rows are solved by a QR factorisation if that takes no more flops than this, plus so many for
+// each of their entries.
+constexpr double few_flops = 2e7, flops_per_row_entry = 4e3;
+constexpr int refining_passes = 4;
 
-class Polisher {
- public:
-  Polisher(const WrittenOut& problem, const RecoveryCones& cones, Eigen::VectorXd x)
-      : problem_(problem), cones_(cones), x_(std::move(x)), leader_(x_.size()), fixed_(x_.size()) {
-    std::iota(leader_.begin(), leader_.end(), 0);
-    for (Index j = 0; j < x_.size(); ++j) {
-      if (problem.lower[j] == problem.upper[j]) fixed_[j] = problem.lower[j];
-    }
-  }
-
-  bool is_small(double change_of_residual) const {
-    return std::abs(change_of_residual) <= largest_move * cones_.residual_unit();
-  }
-
-  void lower_rank(const StatedTerm& term, Workspace& workspace) {
-    const Space& space = term.W.range();
-    Decomposition svd(View<const double>(x_),
-                      {space.shape[0], space.shape[1], space.field, Decomposition::Kind::singular},
-                      true, workspace);
-    const auto is_negligible = [&](double s) { return is_small(s * problem_.lengths.maxCoeff()); };
-    if (std::ranges::none_of(svd.values(), is_negligible)) return;
-    std::ranges::replace_if(svd.values(), is_negligible, 0);
-    svd.rebuild<double>(x_);
-  }
-
-  void hold_at_bound(const RecoveryCones::BoundRow& bound) {
-    if (is_small((x_[bound.entry] - bound.bound) * problem_.lengths[bound.entry]))
-      fixed_[bound.entry] = bound.bound;
-  }
-
-  // A row with one entry makes it 0, and a difference ties two. Any other holds only to rounding.
-  void make_vanish(const RecoveryCones::NormCone& norm) {
-    const Eigen::MatrixXd& W = problem_.W[norm.term];
-    for (const Index i : norm.rows) {
-      const double cheapest =
-          W.row(i).cwiseAbs().cwiseQuotient(problem_.lengths.transpose()).maxCoeff();
-      if (norm.cone && !is_small(W.row(i).dot(x_) / cheapest)) return;
-    }
-    for (const Index i : norm.rows) {
-      std::vector<Index> entries;
-      for (Index j = 0; j < W.cols(); ++j) {
-        if (W(i, j) != 0) entries.push_back(j);
-      }
-      rows_.emplace_back(W.row(i) / W.row(i).cwiseAbs().maxCoeff());
-      if (entries.size() == 1) {
-        fixed_[entries[0]] = 0;
-      } else if (entries.size() == 2 && W(i, entries[0]) == -W(i, entries[1])) {
-        leader_[leader_of(entries[0])] = leader_of(entries[1]);
-      } else {
-        has_general_row_ = true;
-      }
-    }
-  }
-
-  Eigen::VectorXd result() {
-    impose_ties();
-    if (has_general_row_) solve_rows();
-    return x_.cwiseMax(problem_.lower).cwiseMin(problem_.upper);
-  }
-
- private:
-  Index leader_of(Index j) const {
-    while (leader_[j] != j) j = leader_[j];
-    return j;
-  }
-
-  // Tied entries take the value of one that is fixed, or else of the one with the longest column.
-  void impose_ties() {
-    const auto claim = [&](Index j) { return fixed_[j] ? infinity : problem_.lengths[j]; };
-    std::vector<Index> chosen(leader_.size());
-    std::iota(chosen.begin(), chosen.end(), 0);
-    for (Index j = 0; j < x_.size(); ++j) {
-      if (Index& best = chosen[leader_of(j)]; claim(j) > claim(best)) best = j;
-    }
-    for (Index j = 0; j < x_.size(); ++j) {
-      const Index source = chosen[leader_of(j)];
-      x_[j] = fixed_[source].value_or(x_[source]);
-      if (fixed_[source]) fixed_[j] = fixed_[source];
-    }
-  }
-
-  // Each set of tied entries moves as one.
-  void solve_rows() {
-    Eigen::MatrixXd E(rows_.size(), x_.size());
-    for (Index i = 0; i < E.rows(); ++i) E.row(i) = rows_[i];
-    Eigen::MatrixXd movable = Eigen::MatrixXd::Zero(E.rows(), E.cols());
-    for (Index j = 0; j < E.cols(); ++j) {
-      if (!fixed_[j]) movable.col(leader_of(j)) += E.col(j);
-    }
-    const PivotedQr qr(movable);
-    for (int pass = 0; pass < 2; ++pass) {
-      const Eigen::VectorXd move =
-          qr.solve(qr.rotate(accurate_residual({}, E, x_)).head(qr.rank()));
-      for (Index j = 0; j < E.cols(); ++j) x_[j] += move[leader_of(j)];
-    }
-  }
-
-  const WrittenOut& problem_;
-  const RecoveryCones& cones_;
-  Eigen::VectorXd x_;
-  std::vector<Index> leader_;
-  std::vector<std::optional<double>> fixed_;
-  std::vector<Eigen::RowVectorXd> rows_;
-  bool has_general_row_ = false;
-};
+// The move of least length that changes M x by r, from the normal equations.
+std::function<Eigen::VectorXd(Eigen::VectorXd)> least_move(const SparseMatrix& M) {
+  constexpr double ridge = 64 * epsilon<double>;  // rows may depend on each other
+  const SparseMatrix gram = product_of(M, transposed(M));
+  SparseFactor::Pattern pattern;
+  std::vector<double> values;
+  for_entries(gram, [&](Index i, Index j, double value) {
+    if (i <= j) return;
+    pattern.emplace_back(i, j);
+    values.push_back(value);
+  });
+  const Eigen::VectorXd diagonal = (1 + ridge) * gram.diagonal().array() + ridge;
+  const std::shared_ptr factor = SparseFactor::of(pattern, std::vector<signed char>(M.rows(), 1));
+  if (!factor || !factor->factorise(diagonal, values)) return {};
+  return [factor, &M](Eigen::VectorXd r) {
+    factor->solve(r);
+    return Eigen::VectorXd(M.transpose() * r);
+  };
+}
 
 }  // namespace
 
-Eigen::VectorXd polished(const WrittenOut& problem, const RecoveryCones& cones,
-                         const InteriorPoint::Iterate& iterate, Workspace& workspace) {
-  Polisher polisher(problem, cones, cones.point(iterate.x));
-  for (const StatedTerm& term : problem.penalty.terms()) {
-    if (term.is_direct_nuclear() && term.factor > 0) polisher.lower_rank(term, workspace);
+Polisher::Polisher(Eigen::VectorXd x, Eigen::VectorXd lengths)
+    : x_(std::move(x)), lengths_(std::move(lengths)), leader_(x_.size()), fixed_(x_.size()) {
+  std::iota(leader_.begin(), leader_.end(), 0);
+}
+
+void Polisher::require(const Row& row, double value) {
+  if (row.empty()) return;
+  if (row.size() == 1) return fix(row[0].first, value == 0 ? 0 : value / row[0].second);
+  if (row.size() == 2 && row[0].second == -row[1].second && value == 0) {
+    const Index leader = leader_of(row[1].first);
+    leader_[leader_of(row[0].first)] = leader;
+    return;
   }
-  for (const auto& bound : cones.bounds()) {
-    if (iterate.s[bound.row] < iterate.z[bound.row]) polisher.hold_at_bound(bound);
+  double size = 0;
+  for (const auto& [j, entry] : row) size = std::max(size, std::abs(entry));
+  for (const auto& [j, entry] : row) rows_.add(std::ssize(values_), j, entry / size);
+  values_.push_back(value / size);
+}
+
+Eigen::VectorXd Polisher::result() {
+  impose_ties();
+  if (!values_.empty()) solve_rows();
+  return x_;
+}
+
+Index Polisher::leader_of(Index j) {
+  while (leader_[j] != j) j = leader_[j] = leader_[leader_[j]];
+  return j;
+}
+
+// Tied entries take the value of one that is fixed, or else of the one with the longest column.
+void Polisher::impose_ties() {
+  const auto claim = [&](Index j) { return std::pair(fixed_[j].has_value(), lengths_[j]); };
+  std::vector<Index> chosen(leader_.size());
+  std::iota(chosen.begin(), chosen.end(), 0);
+  for (Index j = 0; j < x_.size(); ++j) {
+    if (Index& best = chosen[leader_of(j)]; claim(j) > claim(best)) best = j;
   }
-  for (const auto& norm : cones.norms()) {
-    if (norm.cone) {  // one of t and the dual's distance from the boundary tends to 0
-      const auto z = norm.cone->of(iterate.z);
-      if (iterate.s[norm.cone->first] > 1 - z.tail(z.size() - 1).norm() / z[0]) continue;
-    }
-    polisher.make_vanish(norm);
+  for (Index j = 0; j < x_.size(); ++j) {
+    const Index source = chosen[leader_of(j)];
+    x_[j] = fixed_[source].value_or(x_[source]);
+    if (fixed_[source]) fixed_[j] = fixed_[source];
   }
-  return polisher.result();
+}
+
+// Each set of tied entries moves as one.
+void Polisher::solve_rows() {
+  const Index m = std::ssize(values_), n = x_.size();
+  Triplets entries;
+  for (const auto& entry : rows_) {
+    if (!fixed_[entry.col()]) entries.add(entry.row(), leader_of(entry.col()), entry.value());
+  }
+  const SparseMatrix movable = entries.matrix(m, n);
+  std::function<Eigen::VectorXd(Eigen::VectorXd)> move_for;
+  if (2 * static_cast<double>(m * n) * static_cast<double>(std::min(m, n)) <=
+      few_flops + flops_per_row_entry * static_cast<double>(rows_.size())) {
+    move_for = [qr = PivotedQr(movable.toDense())](const Eigen::VectorXd& r) {
+      return qr.solve(qr.rotate(r).head(qr.rank()));
+    };
+  } else {
+    move_for = least_move(movable);
+  }
+  for (int pass = 0; pass < refining_passes && move_for; ++pass) {
+    std::vector<long double> sums(values_.begin(), values_.end());
+    for (const auto& entry : rows_)
+      sums[entry.row()] -= static_cast<long double>(entry.value()) * x_[entry.col()];
+    Eigen::VectorXd r(m);
+    for (Index i = 0; i < m; ++i) r[i] = static_cast<double>(sums[i]);
+    const Eigen::VectorXd move = move_for(r);
+    for (Index j = 0; j < n; ++j) x_[j] += move[leader_of(j)];
+  }
 }
 
 }  // namespace ellone

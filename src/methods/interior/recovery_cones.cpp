@@ -55,9 +55,9 @@ RecoveryCones::RecoveryCones(const WrittenOut& problem, Fit fit, const Eigen::Ve
       rotated_residual_(problem.qr->rotate(residual_)),
       variables_(centre.size()) {
   const auto [rows, columns] = size(problem.model, problem.penalty);
-  program_.G.setZero(std::lround(rows), std::lround(columns));
-  program_.h.setZero(program_.G.rows());
-  costs_.setZero(program_.G.cols());
+  G_.setZero(std::lround(rows), std::lround(columns));
+  program_.h.setZero(G_.rows());
+  costs_.setZero(G_.cols());
   choose_units(at_centre, lower_bound);
 
   fit.kind == Fit::Kind::delta ? add_dantzig_fit() : add_fit();
@@ -65,16 +65,18 @@ RecoveryCones::RecoveryCones(const WrittenOut& problem, Fit fit, const Eigen::Ve
   if (fit.kind == Fit::Kind::tau && fit.value > 0) {
     open(Kind::second_order);
     level_row_ = add_row(fit.value / penalty_unit_);
-    program_.G.row(level_row_) = costs_;
+    G_.row(level_row_) = costs_;
   }
   add_bounds();
 
-  program_.G.conservativeResize(rows_, variables_);
+  G_.conservativeResize(rows_, variables_);
   program_.h.conservativeResize(rows_);
   program_.c = (fit.kind == Fit::Kind::tau ? 0 : 1) * costs_.head(variables_);
   for (Index j = 0; j < centre.size(); ++j) {
-    if (problem.lower[j] == problem.upper[j]) program_.G.col(j).setZero();
+    if (problem.lower[j] == problem.upper[j]) G_.col(j).setZero();
   }
+  program_.G = G_.sparseView();
+  G_ = {};
   std::erase_if(program_.cones, [](const Cone& cone) { return cone.size == 0; });
 }
 
@@ -111,14 +113,14 @@ void RecoveryCones::open(Kind kind) { program_.cones.push_back({kind, rows_, 0})
 // A row whose slack is the constant plus that variable.
 Index RecoveryCones::add_row(double constant, Index variable) {
   program_.h[rows_] = constant;
-  if (variable >= 0) program_.G(rows_, variable) = -1;
+  if (variable >= 0) G_(rows_, variable) = -1;
   ++program_.cones.back().size;
   return rows_++;
 }
 
 void RecoveryCones::add_row(const Linear& source, Index entry, double factor) {
   const Index row = add_row(factor * source.value[entry]);
-  program_.G.row(row).head(centre_.size()) = factor * source.matrix.row(entry);
+  G_.row(row).head(centre_.size()) = factor * source.matrix.row(entry);
   if (source.first >= 0) multipliers_.push_back({row, source.first + entry, factor});
 }
 
@@ -238,7 +240,7 @@ void RecoveryCones::add_term(std::size_t term) {
 
 // A slack counts in the distance to its bound, or in the move that the other rows notice.
 void RecoveryCones::add_bounds() {
-  const Eigen::VectorXd lengths = column_lengths(program_.G);
+  const Eigen::VectorXd lengths = column_lengths(G_);
   for (Index j = 0; j < centre_.size(); ++j) {
     for (const double side : {-1.0, 1.0}) {
       const double bound = side < 0 ? problem_.lower[j] : problem_.upper[j];
@@ -246,7 +248,7 @@ void RecoveryCones::add_bounds() {
       const double slack = side * (bound - centre_[j]), unit = std::max(slack, 1 / lengths[j]);
       open(Kind::second_order);
       bounds_.push_back({j, bound, add_row(slack / unit)});
-      program_.G(bounds_.back().row, j) = side / unit;
+      G_(bounds_.back().row, j) = side / unit;
     }
   }
 }

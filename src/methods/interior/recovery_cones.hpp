@@ -75,6 +75,7 @@ class RecoveryCones {
   double objective_unit_ = 1, residual_unit_ = 1, penalty_unit_ = 1;
 
   ConeProgram program_;
+  Eigen::MatrixXd G_;  // while the rows are added
   Index rows_ = 0, variables_;
   Eigen::VectorXd costs_;  // whose product with the variables bounds R over its unit
   Linear fitted_;

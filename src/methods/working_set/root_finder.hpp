@@ -3,7 +3,6 @@
 // on the root as soon as two of its points share the support.
 #pragma once
 
-#include "methods/working_set/subproblem.hpp"
 #include "model/problem.hpp"
 
 namespace ellone {
@@ -18,6 +17,7 @@ class RootFinder {
 
   // The subproblem holds the answer for about `lam`, and is left with that for the result, which
   // is at least `floor`.
+  template <class Subproblem>
   Root find(Subproblem& subproblem, Form form, double parameter, double lam, double floor,
             double accuracy) {
     const bool is_ball = form == Form::ball;

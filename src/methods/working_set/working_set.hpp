@@ -8,6 +8,7 @@
 #pragma once
 
 #include "methods/working_set/root_finder.hpp"
+#include "methods/working_set/subproblem.hpp"
 
 namespace ellone {
 

@@ -42,7 +42,7 @@ inline void without_faint_weights(Plan& plan) {
 }
 
 // The first-order methods get what the other stages have left.
-inline bool may_resume(Plan& plan) { return plan.may_rescue() && plan.was_cut_short; }
+inline bool may_resume(Plan& plan) { return plan.may_try_more() && plan.was_cut_short; }
 inline void resume(Plan& plan) {
   plan.uneven_lengths ? with_even_columns(plan) : plan.solve(plan.working());
 }

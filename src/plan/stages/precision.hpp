@@ -109,7 +109,8 @@ inline void in_double_precision(Plan& plan) {
                             [&] { plan.solve(plan.working()); }))
       throw Stop{Status::call_limit};
     plan.has_tried_double = true;
-    plan.was_cut_short = plan.status == Status::call_limit || plan.status == Status::uncertified;
+    plan.was_cut_short = plan.status == Status::call_limit ||
+                         (plan.status == Status::uncertified && !plan.model.is_general());
     if (!plan.anchor || plan.is_over()) return;
     const double paid = plan.latest.penalty / plan.best.result().x.cwiseAbs().maxCoeff();
     const double next = std::clamp(paid, range.least, range.most);

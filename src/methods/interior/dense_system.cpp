@@ -1,4 +1,4 @@
-#include "methods/interior/reduction.hpp"
+#include "methods/interior/dense_system.hpp"
 
 namespace ellone {
 namespace {
@@ -26,7 +26,7 @@ Eigen::MatrixXd equilibrated(Eigen::MatrixXd A) {
 
 }  // namespace
 
-Reduction::Reduction(const ConeProgram& whole) : whole_(whole) {
+DenseSystem::DenseSystem(const ConeProgram& whole) : whole_(whole) {
   for (const Cone& cone : whole.cones) {
     const bool is_equality = cone.kind == Cone::Kind::equality;
     if (!is_equality) reduced_.cones.push_back({cone.kind, std::ssize(others_), cone.size});
@@ -38,52 +38,75 @@ Reduction::Reduction(const ConeProgram& whole) : whole_(whole) {
 }
 
 // With E P = Q [R₁ R₂], the first variables are R₁⁻¹ (Qᵀ f - R₂ the others).
-void Reduction::eliminate_equalities() {
-  Eigen::MatrixXd E = rows_of(whole_.G, equalities_);
+void DenseSystem::eliminate_equalities() {
+  const Eigen::MatrixXd whole = whole_.G.toDense();
+  Eigen::MatrixXd E = rows_of(whole, equalities_);
   divide_columns(E, lengths_ = column_lengths(E));
   const Index rank = qr_.emplace(E).rank(), n = E.cols();
   const Eigen::VectorXd f = rows_of(whole_.h, equalities_);
   particular_ = qr_->solve(qr_->rotate(f).head(rank)).cwiseQuotient(lengths_);
 
-  const Eigen::MatrixXd R = qr_->top_rows(rank), G = rows_of(whole_.G, others_);
+  const Eigen::MatrixXd R = qr_->top_rows(rank), G = rows_of(whole, others_);
   basis_.resize(n, n - rank);
-  reduced_.G.setZero(G.rows(), n - rank);
+  G_.setZero(G.rows(), n - rank);
   for (Index k = 0; k < n - rank; ++k) {
     const Index free = qr_->column(rank + k);
     basis_.col(k) = -qr_->solve(R.col(free)).cwiseQuotient(lengths_);
     basis_(free, k) = 1 / lengths_[free];
     for (Index j = 0; j < n; ++j) {
-      if (basis_(j, k) != 0) reduced_.G.col(k) += basis_(j, k) * G.col(j);
+      if (basis_(j, k) != 0) G_.col(k) += basis_(j, k) * G.col(j);
     }
   }
   reduced_.h = rows_of(whole_.h, others_);
   reduced_.h.noalias() -= G * particular_;
 }
 
-void Reduction::keep_independent_columns() {
-  const PivotedQr qr(equilibrated(reduced_.G));
-  Eigen::MatrixXd G(reduced_.G.rows(), qr.rank()), basis(basis_.rows(), qr.rank());
+void DenseSystem::keep_independent_columns() {
+  const PivotedQr qr(equilibrated(G_));
+  Eigen::MatrixXd G(G_.rows(), qr.rank()), basis(basis_.rows(), qr.rank());
   for (Index k = 0; k < G.cols(); ++k) {
-    G.col(k) = reduced_.G.col(qr.column(k));
+    G.col(k) = G_.col(qr.column(k));
     basis.col(k) = basis_.col(qr.column(k));
   }
   const Eigen::VectorXd lengths = column_lengths(G);
-  divide_columns(reduced_.G = std::move(G), lengths);
+  divide_columns(G_ = std::move(G), lengths);
   divide_columns(basis_ = std::move(basis), lengths);
   reduced_.c = basis_.transpose() * whole_.c;
+  reduced_.G = G_.sparseView();
+  reduced_.constant = whole_.constant + whole_.c.dot(particular_);
+  reduced_.least = whole_.least;
+  reduced_.is_equilibrated = whole_.is_equilibrated;
 }
 
-Eigen::VectorXd Reduction::restore_x(const Eigen::VectorXd& x) const {
+bool DenseSystem::factorise(const ConeScaling& scaling) {
+  Eigen::MatrixXd F(G_.rows(), G_.cols());
+  for (Index j = 0; j < F.cols(); ++j)
+    F.col(j) = scaling.apply(ConeScaling::Map::inverse_transposed, G_.col(j));
+  if (F.allFinite()) step_.emplace(F);
+  return F.allFinite();
+}
+
+// Each part of Qᵀ z comes without a subtraction.
+auto DenseSystem::solve(const Vector& a, const Vector& b) const -> Solution {
+  const Vector along = step_->solve_transposed(a, a.size());
+  Vector rotated = -step_->rotate(b);
+  Solution d = {.x = step_->solve(along - rotated.head(a.size()))};
+  rotated.head(a.size()) = along;
+  d.z = step_->rotate_back(rotated);
+  return d;
+}
+
+Eigen::VectorXd DenseSystem::restore_x(const Eigen::VectorXd& x) const {
   return particular_ + basis_ * x;
 }
 
-Eigen::VectorXd Reduction::restore_rows(const Eigen::VectorXd& rows) const {
+Eigen::VectorXd DenseSystem::restore_rows(const Eigen::VectorXd& rows) const {
   Eigen::VectorXd all = Eigen::VectorXd::Zero(whole_.h.size());
   for (Index i = 0; i < rows.size(); ++i) all[others_[i]] = rows[i];
   return all;
 }
 
-Eigen::VectorXd Reduction::restore_z(const Eigen::VectorXd& z) const {
+Eigen::VectorXd DenseSystem::restore_z(const Eigen::VectorXd& z) const {
   Eigen::VectorXd all = restore_rows(z);
   const Index rank = qr_->rank();
   for (int pass = 0; pass < 2 && rank > 0; ++pass) {  // the second refines the first
