@@ -135,6 +135,21 @@ struct ImageRequest : Request {
   bool has_fit() const { return fit.kind != Fit::Kind::exact; }
 };
 
+struct SignalRequest : Request {
+  std::string task;
+  std::string input;
+  std::string output;
+  std::string column;
+  std::string time;
+  bool no_time = false;
+  int order = 2;
+  std::string kernel;
+  std::optional<Index> origin;
+  bool nonnegative = false;
+  std::vector<std::string> bounds;
+  Fit fit;
+};
+
 struct CompleteRequest : Request {
   std::string input;
   std::string output;
@@ -144,6 +159,7 @@ struct CompleteRequest : Request {
 };
 
 int image(const ImageRequest& request);
+int signal(const SignalRequest& request);
 int complete(const CompleteRequest& request);
 int generate(const GenerateRequest& request);
 int solve(const SolveRequest& request);

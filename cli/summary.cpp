@@ -27,6 +27,8 @@ std::string_view meaning(Status status) {
       return "interrupted; x is the best point so far";
     case Status::infeasible:
       return "no x meets the constraints; x is the closest fit";
+    case Status::unbounded:
+      return "the objective has no least value";
   }
   return "";
 }
@@ -61,6 +63,29 @@ void print_coefficients(const Array& x) {
   fmt::print("{} of {} coefficients are not 0\n", nonzeros, x.shape.size());
 }
 
+void add_events(Json& fields, const SignalFindings& signal) {
+  if (signal.noise) fields["noise"] = *signal.noise;
+  Json& events = fields[signal.kind] = Json::array();
+  for (const auto& event : signal.events) {
+    events.push_back({{"time", signal.has_dates ? Json(event.when) : Json(event.time)},
+                      {"index", event.sample ? Json(*event.sample) : Json()},
+                      {"size", event.size}});
+  }
+}
+
+void print_events(const SignalFindings& signal, double lam) {
+  if (signal.noise) fmt::print("noise      {:.4g}, estimated from the data\n", *signal.noise);
+  if (!std::isnan(lam))
+    fmt::print("lam        {:.6g}{}\n", lam, signal.noise ? ", chosen for that noise" : "");
+  const auto listed = signal.largest(SignalFindings::most_listed);
+  fmt::print("{:11}{}{}\n", signal.kind, signal.events.size(),
+             listed.size() < signal.events.size()
+                 ? fmt::format("; these are the {} largest, and --json lists all", listed.size())
+                 : "");
+  if (!listed.empty()) fmt::print("  {:>24}  {}\n", signal.size_name, signal.time_name);
+  for (const auto& event : listed) fmt::print("  {:>+24.6g}  {}\n", event.size, event.when);
+}
+
 void print_fields(Json fields, const ReadRules& rules) {
   for (const std::string& note : *rules.notes) fields["notes"].push_back(as_utf8(note));
   fmt::print("{}\n", fields.dump());
@@ -89,6 +114,7 @@ Json json_of(const Summary& result, const Findings& findings) {
   if (findings.intercept.size() == 1) fields["intercept"] = findings.intercept[0];
   if (findings.intercept.size() > 1) fields["intercept"] = findings.intercept;
   if (has_names(findings.coefficients)) add_coefficients(fields, *findings.coefficients);
+  if (findings.signal) add_events(fields, *findings.signal);
   if (!findings.warnings.empty()) fields["warnings"] = findings.warnings;
   return fields;
 }
@@ -118,6 +144,7 @@ void print_text(const Summary& result, const Findings& findings, bool is_verbose
   if (!findings.intercept.empty())
     fmt::print("intercept  {:.7g}\n", fmt::join(findings.intercept, " "));
   if (has_names(findings.coefficients)) print_coefficients(*findings.coefficients);
+  if (findings.signal) print_events(*findings.signal, result.lam);
 }
 
 Json json_of(const PathFindings& findings) {
@@ -171,6 +198,15 @@ void print_text(const PathFindings& findings) {
 }
 
 }  // namespace
+
+auto SignalFindings::largest(std::size_t count) const -> std::vector<NamedEvent> {
+  std::vector<NamedEvent> some(std::min(count, events.size()));
+  std::partial_sort_copy(
+      events.begin(), events.end(), some.begin(), some.end(),
+      [](const Event& a, const Event& b) { return std::abs(a.size) > std::abs(b.size); });
+  std::ranges::sort(some, {}, &Event::time);
+  return some;
+}
 
 void print_notes(const ReadRules& rules) {
   for (const std::string& note : *rules.notes) fmt::print("note       {}\n", note);

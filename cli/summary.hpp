@@ -4,8 +4,25 @@
 #include <optional>
 
 #include "commands.hpp"
+#include "ellone/recover/series.hpp"
 
 namespace ellone::cli {
+
+struct SignalFindings {
+  struct NamedEvent : Event {
+    std::string when;  // its time in words
+  };
+  static constexpr std::size_t most_listed = 20;
+
+  // So many of the events, in the order of time.
+  std::vector<NamedEvent> largest(std::size_t count) const;
+
+  std::string kind;  // "steps", "knots" or "spikes"
+  std::string size_name, time_name;
+  std::optional<double> noise;
+  bool has_dates = false;
+  std::vector<NamedEvent> events = {};
+};
 
 struct Findings {
   Fit fit;
@@ -15,6 +32,7 @@ struct Findings {
   std::vector<std::string> warnings = {};
   std::vector<double> intercept = {};
   std::optional<Array> coefficients = {};  // x, with its names
+  std::optional<SignalFindings> signal = {};
 };
 
 struct PathFindings {

@@ -73,14 +73,14 @@ void add_options(CLI::App& command, Options& options) {
       ->type_name("NAME=VALUE");
 }
 
-void add_fits(CLI::App& command, Fit& fit) {
+void add_fits(CLI::App& command, Fit& fit, const std::string& without_one) {
   std::vector<CLI::Option*> earlier;
   for (const Parameter& parameter : fit_parameters()) {
     CLI::Option* flag = command.add_option_function<double>(
         flag_of(parameter.name),
         [&fit, name = parameter.name](double value) { fit = make_fit(name, value); },
         parameter.help);
-    flag->type_name("NUMBER")->group("Fit (at most one; with none, A x = b)");
+    flag->type_name("NUMBER")->group("Fit (at most one; with none, " + without_one + ")");
     for (CLI::Option* other : earlier) flag->excludes(other);
     earlier.push_back(flag);
   }

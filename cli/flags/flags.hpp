@@ -10,7 +10,7 @@ namespace ellone::cli {
 
 // What several commands have.
 void add_options(CLI::App& command, Options& options);
-void add_fits(CLI::App& command, Fit& fit);
+void add_fits(CLI::App& command, Fit& fit, const std::string& without_one = "A x = b");
 void add_bounds(CLI::App& command, std::vector<std::string>& bounds);
 void add_table_flags(CLI::App& command, ReadRules& rules);
 void add_closing(CLI::App& command, Request& request);
@@ -25,6 +25,7 @@ void add_path(CLI::App& app, int& status);
 void add_compare(CLI::App& app, int& status);
 void add_reproduce(CLI::App& app, int& status);
 void add_image(CLI::App& app, int& status);
+void add_signal(CLI::App& app, int& status);
 void add_complete(CLI::App& app, int& status);
 void add_convert(CLI::App& app, int& status);
 void add_generate(CLI::App& app, int& status);

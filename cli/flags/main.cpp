@@ -67,8 +67,8 @@ int run(int argc, char** argv) {
   app.footer("Example:\n  ellone demo --report demo.html\nEach command has its own --help.");
   app.require_subcommand(0, 1);
   int status = bad_input;
-  for (const auto add : {add_solve, add_path, add_image, add_complete, add_convert, add_compare,
-                         add_reproduce, add_generate, add_demo})
+  for (const auto add : {add_solve, add_path, add_image, add_signal, add_complete, add_convert,
+                         add_compare, add_reproduce, add_generate, add_demo})
     add(app, status);
   add_no_mpi(app);
   try {

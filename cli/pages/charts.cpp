@@ -7,6 +7,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <set>
 
 #include "files/formats.hpp"
 
@@ -75,10 +76,59 @@ std::string tick_text(double value) {
   return is_count ? fmt::format("{:.0f}", value) : fmt::format("{:.5g}", value);
 }
 
+// The points in one column of pixels, by their place in a series.
+struct PixelColumn {
+  std::size_t first, lowest, highest, last;
+};
+
+std::vector<PixelColumn> pixel_columns(const Series& series, const Scale& x, const Scale& y) {
+  std::vector<PixelColumn> columns;
+  for (std::size_t i = 0; i < series.x.size(); ++i) {
+    if (!x.shows(series.x[i]) || !y.shows(series.y[i])) continue;
+    if (columns.empty() ||
+        std::lround(x(series.x[i])) != std::lround(x(series.x[columns.back().first])))
+      columns.push_back({i, i, i, i});
+    PixelColumn& column = columns.back();
+    if (series.y[i] < series.y[column.lowest]) column.lowest = i;
+    if (series.y[i] > series.y[column.highest]) column.highest = i;
+    column.last = i;
+  }
+  return columns;
+}
+
+std::string trace_path(const Series& series, const Scale& x, const Scale& y) {
+  std::string path;
+  for (const auto [first, lowest, highest, last] : pixel_columns(series, x, y)) {
+    for (const std::size_t i : std::set{first, lowest, highest, last})
+      path +=
+          fmt::format("{}{:.1f} {:.1f}", path.empty() ? 'M' : 'L', x(series.x[i]), y(series.y[i]));
+  }
+  return path;
+}
+
+// A column with many points is a bar between its extremes.
+std::string cloud_path(const Series& series, const Scale& x, const Scale& y) {
+  constexpr std::size_t most_dots = 8;
+  std::string path;
+  for (const auto [first, lowest, highest, last] : pixel_columns(series, x, y)) {
+    const auto add = [&](std::size_t from, std::size_t to) {
+      path += fmt::format("M{:.1f} {:.1f}V{:.1f}", x(series.x[from]), y(series.y[from]),
+                          y(series.y[to]));
+    };
+    if (last - first >= most_dots) add(lowest, highest);
+    for (std::size_t i = first; i <= last && last - first < most_dots; ++i) {
+      if (y.shows(series.y[i])) add(i, i);
+    }
+  }
+  return path;
+}
+
 // Stems in one column of pixels become one, and a line skips the points that move it by less than
 // one.
 std::string path_of(const Series& series, const Scale& x, const Scale& y) {
   using Style = Series::Style;
+  if (series.style == Style::trace) return trace_path(series, x, y);
+  if (series.style == Style::cloud) return cloud_path(series, x, y);
   std::string path;
   std::map<long, std::pair<double, double>> stems;
   double last_x = -1, last_y = -1;
@@ -150,10 +200,14 @@ std::string chart(const Axis& x_axis, const Axis& y_axis, const std::vector<Seri
   std::string svg =
       fmt::format(R"(<svg viewBox="0 0 {} 296" role="img" aria-label="{} against {}">)", right + 20,
                   escaped(y_axis.label), escaped(x_axis.label));
-  for (const double tick : x.ticks()) {
+  std::vector<Axis::Tick> x_ticks = x_axis.ticks;
+  if (x_ticks.empty()) {
+    for (const double tick : x.ticks()) x_ticks.push_back({tick, tick_text(tick)});
+  }
+  for (const auto& [tick, text] : x_ticks) {
     svg += fmt::format(
         R"(<path class="grid" d="M{0:.1f} {1}V{2}"/><text x="{0:.1f}" y="270">{3}</text>)", x(tick),
-        top, bottom, tick_text(tick));
+        top, bottom, escaped(text));
   }
   for (const double tick : y.ticks()) {
     svg += fmt::format(
@@ -167,7 +221,9 @@ std::string chart(const Axis& x_axis, const Axis& y_axis, const std::vector<Seri
   for (std::size_t k = 0; k < series.size(); ++k) {
     const char* colour = palette[k % palette.size()];
     const char* style =
-        std::array{"line", "line dashes", "line", "line dots"}[static_cast<int>(series[k].style)];
+        std::array{
+            "line", "line dashes", "line", "line dots", "line", "line cloud"}[static_cast<int>(
+            series[k].style)];
     svg += fmt::format(R"(<path class="{}" stroke="{}" d="{}"/>)", style, colour,
                        path_of(series[k], x, y));
     if (series[k].name.empty()) continue;

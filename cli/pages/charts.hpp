@@ -13,7 +13,9 @@ namespace ellone::cli {
 std::string escaped(std::string_view text);
 
 struct Series {
-  enum class Style { line, dashes, stems, dots };
+  // A trace is a line and a cloud is points, both in the order of x. Each keeps the extremes in
+  // every column of pixels.
+  enum class Style { line, dashes, stems, dots, trace, cloud };
 
   std::string name;  // for the legend, if any
   std::vector<double> x, y;
@@ -21,8 +23,14 @@ struct Series {
 };
 
 struct Axis {
+  struct Tick {
+    double value;
+    std::string text;
+  };
+
   std::string label;
   bool is_logarithmic = false;
+  std::vector<Tick> ticks = {};  // of a horizontal axis, in place of round numbers
 };
 
 // Points that an axis cannot show are left out. Empty if that is all of them.

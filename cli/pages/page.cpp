@@ -22,6 +22,7 @@ tr{border-top:1px solid #e6e8eb}.bars td:last-child{width:55%}.bars th{overflow-
 img{width:100%;max-height:560px;object-fit:contain;object-position:left;image-rendering:pixelated}
 text{font-size:12px;fill:#596069;text-anchor:middle}.end{text-anchor:end}.grid{stroke:#e6e8eb}
 .line{fill:none;stroke-width:1.6;stroke-linecap:round;stroke-linejoin:round}.dashes{stroke-dasharray:5 5}.dots{stroke-width:9}
+.cloud{stroke-width:3;opacity:.4}
 .legend{margin:0;font-size:13px;text-align:center}.legend span{display:inline-block;margin:0 .4em}
 footer{margin-top:2em;color:#596069;font-size:13px})";
 

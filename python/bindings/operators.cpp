@@ -16,6 +16,7 @@
 #include "ellone/operators/precision.hpp"
 #include "ellone/operators/sensing.hpp"
 #include "ellone/operators/transforms.hpp"
+#include "ellone/operators/uneven.hpp"
 
 namespace ellone::python {
 namespace {
@@ -89,6 +90,9 @@ void bind_operators(nb::module_& module) {
   module.def("dft", [](const Lengths& shape) { return dft<Real>(shape); });
   module.def("gradient",
              [](const Lengths& shape, bool periodic) { return gradient<Real>(shape, periodic); });
+  module.def("divided_differences", [](const Flat<const double>& times, Index order) {
+    return divided_differences<Real>(view(times), order);
+  });
   module.def("hadamard", [](const Lengths& shape) { return hadamard<Real>(shape); });
   module.def(
       "wavelet",

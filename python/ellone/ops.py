@@ -23,6 +23,7 @@ __all__ = [
     "dct",
     "dft",
     "diagonal",
+    "differences",
     "estimate_norm",
     "from_functions",
     "gabor",
@@ -156,6 +157,18 @@ def gradient(shape: ShapeLike, periodic: bool = False) -> Operator:
     They are zero at the last index of each axis or, if periodic, go on to the first.
     """
     return _operator.make("gradient", as_shape(shape), bool(periodic))
+
+
+def differences(times: ArrayLike, order: int = 1) -> Operator:
+    """`numpy.diff(x, order)` for values at rising, unevenly spaced `times`.
+
+    Before each further `diff`, the k-th differences are divided by `(t[k:] - t[:-k]) / k`, so
+    polynomials of a degree below `order` give 0. `L1(transform=...)` of it is trend filtering.
+    """
+    points = as_numbers(times, "times")
+    if points.ndim != 1 or np.iscomplexobj(points):
+        raise ValueError(f"times must be a real vector, not {points.dtype} of shape {points.shape}")
+    return _operator.make("divided_differences", points.astype(np.float64), operator.index(order))
 
 
 def convolution(shape: ShapeLike, kernel: ArrayLike, boundary: str = "circular") -> Operator:

@@ -52,6 +52,8 @@ class TablePiece {
       Splitter cells(text, frame_.separator, first_line, path_);
       const bool skips_blanks = frame_.skips_blank_rows(layout_);
       for (; cells.find_record(); cells.end_line()) {
+        if (frame_.has_gaps_as_lines(layout_))
+          reals.insert(reals.end(), std::exchange(cells.skipped.empty, {}).count(), std::nan(""));
         if (cells.skipped.empty.count() > 0) blanks.add(std::exchange(cells.skipped.empty, {}));
         (skips_blanks && cells.is_blank()) ? blanks.add(cells.line()) : parse_row(cells);
       }
@@ -250,6 +252,8 @@ class TableReader {
   void collect(TablePiece& piece) {
     if (piece.error) std::rethrow_exception(piece.error);
     auto& values = table_.values;
+    if (frame_.has_gaps_as_lines(layout_) && !piece.reals.empty())
+      values.insert(values.end(), std::exchange(last_empty_, {}).count(), std::nan(""));
     const std::size_t count = values.size() + piece.reals.size();
     const double each = imaginaries_.empty() ? sizeof(double) : 2 * sizeof(double);
     check_size(path_, each * count + sizeof(std::string) * levels() * table_.row_names.size(),

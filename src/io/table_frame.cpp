@@ -33,7 +33,7 @@ class FrameFinder {
     std::fill_n(frame_.roles.begin(), width(), Role::number);
     for (const std::string& name : layout_.ignored)
       frame_.roles[column_named(name)] = Role::ignored;
-    if (!take_entries()) take_row_names();
+    if (!take_entries()) layout_.holds_series ? take_text_columns() : take_row_names();
     find_start();
     find_decimal();
     keep_names();
@@ -289,6 +289,21 @@ class FrameFinder {
     }
   }
 
+  // A stray word among numbers is left to be an error that names its line.
+  void take_text_columns() {
+    for (Index j = 0; j < width(); ++j) {
+      const auto count = [&](auto test) {
+        return std::ranges::count_if(rows_, [&](const TextRecord& row) { return test(row.at(j)); });
+      };
+      const bool is_index = j < index_levels_ ||
+                            (j == 0 && width() > 1 && !header_.empty() && is_nameless(header_[0]));
+      const bool holds_names = is_index || count(is_text) > count(is_number);
+      if (frame_.roles[j] == Role::number && width() > 1 &&
+          (j == 0 ? layout_.row_names.value_or(holds_names) : holds_names))
+        frame_.roles[j] = Role::name;
+    }
+  }
+
   // The labels need not come first.
   void take_later_key() {
     for (Index j = 1; layout_.expects_labels && head_.size() == 1 && j < width(); ++j) {
@@ -337,6 +352,10 @@ class FrameFinder {
     Table& table = frame_.table;
     const auto levels = std::ranges::count(frame_.roles, Role::name);
     table.inner_row_names.resize(std::max<Index>(levels - 1, 0));
+    for (Index j = 0; j < width(); ++j) {
+      if (frame_.roles[j] == Role::name) table.name_places.push_back(j);
+      if (frame_.roles[j] == Role::number) table.column_places.push_back(j);
+    }
     Names corners;
     for (Index j = 0; j < std::ssize(header_); ++j) {
       if (frame_.roles[j] == Role::name) corners.push_back(header_[j]);

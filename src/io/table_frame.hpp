@@ -26,6 +26,10 @@ struct TableFrame {
   bool skips_blank_rows(const TableLayout& layout) const {
     return std::ranges::count(roles, Role::name) > 0 || (!layout.missing && roles.size() > 1);
   }
+  // Spreadsheets write a gap in a single column as an empty line.
+  bool has_gaps_as_lines(const TableLayout& layout) const {
+    return layout.holds_series && layout.missing && roles.size() == 1;
+  }
 };
 
 struct Separator {
@@ -57,6 +61,9 @@ enum class Verdict {
   unclear,   // the user must say
   names,
 };
+
+// What pandas and R call an index without a name.
+bool is_nameless(Cell name);
 
 Verdict judge_first_row(Records rows, const TableLayout& layout);
 // `header` may be empty, and `rows` are those below it.

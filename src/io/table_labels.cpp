@@ -35,9 +35,6 @@ bool has_repeats(std::span<const Cell> cells) {
   return !std::ranges::all_of(cells, [&](Cell cell) { return seen.insert(cell).second; });
 }
 
-// What pandas and R call an index without a name.
-bool is_nameless(Cell name) { return is_among(name, {"", "Unnamed: 0", "...1"}); }
-
 // Whether a column of that name tells which row is which, as user, movieId and "Case no" do.
 bool is_key_name(Cell name) {
   const auto is_key_word = [](Cell word) {
@@ -171,6 +168,8 @@ Verdict judge_empty_corner(Records rows, const TableLayout& layout) {
 }
 
 }  // namespace
+
+bool is_nameless(Cell name) { return is_among(name, {"", "Unnamed: 0", "...1"}); }
 
 Verdict judge_first_row(Records rows, const TableLayout& layout) {
   const auto& cells = rows[0].cells;

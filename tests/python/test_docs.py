@@ -43,6 +43,7 @@ def files(tmp_path_factory):
     arrays |= {"noisy.png": picture + 0.05 * rng.random((16, 16)), "known.png": 1.0 * seen}
     arrays |= {"torn.png": picture * seen, "blurred.tif": picture + 0.05 * rng.random((16, 16))}
     arrays |= {"kspace.cfl": np.fft.fft2(picture) * seen, "maps.cfl": np.ones((16, 16), complex)}
+    arrays |= {"levels.npy": b, "trace.csv": b, "decay.txt": 0.5 ** np.arange(4)}
     for name, array in arrays.items():
         np.save(folder / "given", array)
         subprocess.run(["ellone", "convert", "given.npy", "-o", name], cwd=folder, check=True)
@@ -52,6 +53,8 @@ def files(tmp_path_factory):
     np.savetxt(
         folder / "table.csv", np.c_[A[:, :3], b], "%g", ",", header="a,b,c,price", comments=""
     )
+    days = "".join(f"2024-03-{day + 1:02},{close}\n" for day, close in enumerate(b))
+    (folder / "prices.csv").write_text("date,close\n" + days)
     np.savetxt(folder / "train.svm", np.c_[b, A[:, :2]], "%g 1:%g 2:%g")
     np.savetxt(folder / "ratings.csv", np.where(seen, picture, np.nan), "%g", ",")
     scipy.io.mmwrite(folder / "large", scipy.sparse.coo_matrix((1 + picture) * seen))

@@ -77,7 +77,9 @@ def test_every_command_shows_an_example(ellone):
     listed = ellone("--help").stdout.split("Subcommands:\n")[1].split("\n\n")[0]
     commands = re.findall(r"^  (\w+)", listed, re.MULTILINE)
     assert {"solve", "path", "demo"} <= set(commands)
-    for command in [*commands, "image denoise", "image inpaint", "image deblur", "image mri"]:
+    commands += [f"image {task}" for task in ["denoise", "inpaint", "deblur", "mri"]]
+    commands += [f"signal {task}" for task in ["denoise", "trend", "deconvolve"]]
+    for command in commands:
         assert re.search(rf"Examples?:\n  ellone {command}", ellone(f"{command} --help").stdout)
 
 
@@ -91,7 +93,7 @@ document.body.textContent = JSON.stringify({
   overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth})"></iframe>"""
 
 
-def in_the_browser(ellone, command, **arrays):
+def in_the_browser(ellone, command, first="Problem", **arrays):
     assert ellone(f"{command} --report report.html", **arrays).returncode == 0
     source = Path("report.html").read_text()
     assert len(source.encode()) < 2e6
@@ -103,7 +105,8 @@ def in_the_browser(ellone, command, **arrays):
         ["chromium", *flags.split(), "probe.html"], text=True, timeout=120
     )
     page = json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.DOTALL)[1]))
-    assert page["headings"][:2] == ["Problem", "Certificate"]
+    assert page["headings"][0] == first
+    assert page["headings"][page["headings"].index("Problem") + 1] == "Certificate"
     assert "optimal" in page["text"]
     assert page["overflow"] == 0
     return page

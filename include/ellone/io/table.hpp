@@ -34,6 +34,8 @@ struct Table {
   bool lists_entries = false;
   /// For the user: what was taken as names, skipped or guessed.
   std::vector<std::string> notes = {};
+  /// Where each column of numbers, and each level of names, lies among the file's columns, from 0.
+  std::vector<Index> column_places = {}, name_places = {};
 };
 
 /// What the file cannot always tell. Unless given, each is found from the cells.
@@ -55,6 +57,9 @@ struct TableLayout {
   bool expects_labels = false;
   /// Whether each row is an entry of a matrix: its row, its column and its value.
   std::optional<bool> entries = false;
+  /// Whether the rows are samples in time. Every column of text, such as dates, is then a level of
+  /// their names, and an empty line within a single column is a gap.
+  bool holds_series = false;
 };
 
 /// The file may be gzipped. A cell that is no number, or could be two, throws InputError with its
