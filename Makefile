@@ -99,6 +99,7 @@ benchmarks:
 	$(BIN)/python benchmarks/dantzig.py
 	$(BIN)/python benchmarks/images.py
 	$(BIN)/python benchmarks/instruments.py
+	$(BIN)/python benchmarks/second_order.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/scaling.py
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python benchmarks/files.py
