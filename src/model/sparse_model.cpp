@@ -13,7 +13,28 @@ namespace {
 // this many bytes for each.
 constexpr double most_stated_entries = 5e6, bytes_per_stated_entry = 300;
 
+double entries_of(const Operator<double>& map, const std::optional<RealColumns>& source) {
+  const auto m = static_cast<double>(map.range().real_size());
+  return m + (source ? source->estimated_entries() : m * static_cast<double>(map.domain().real_size()));
+}
+
 }  // namespace
+
+// Eliminating the rows of a block with e entries takes at least e^2 / m flops, and eliminating its
+// columns e^2 / n.
+auto SparseModel::estimate(const Model<double>& model) -> Estimate {
+  Estimate sum;
+  const auto add = [&](const Operator<double>& map) {
+    const double entries = entries_of(map, RealColumns::of(map));
+    const Index side = std::max(map.range().real_size(), map.domain().real_size());
+    sum.entries += entries;
+    sum.factor_flops += entries * entries / static_cast<double>(side);
+    sum.flops_of_a_call += ellone::flops_of_a_call(map);
+  };
+  add(model.A);
+  for (const auto& term : terms_of(model.penalty)) add(transform_of(term, model.A.domain()));
+  return sum;
+}
 
 std::optional<SparseModel> SparseModel::of(const Model<double>& model, Index most_calls,
                                            Budget& budget, Workspace& workspace) {
@@ -32,8 +53,7 @@ std::optional<SparseModel> SparseModel::of(const Model<double>& model, Index mos
   Index rows = 0;
   for (const Operator<double>& map : maps) {
     const auto& source = sources.emplace_back(RealColumns::of(map));
-    const auto m = static_cast<double>(map.range().real_size());
-    entries += m + (source ? source->estimated_entries() : m * static_cast<double>(n));
+    entries += entries_of(map, source);
     if ((!source && n > most_calls) || entries > most_stated_entries) return {};
     sparse.blocks.push_back({map.range(), std::exchange(rows, rows + map.range().real_size())});
     sparse.flops_of_a_call += ellone::flops_of_a_call(map);

@@ -14,6 +14,12 @@ struct SparseModel {
     Index first;
   };
 
+  // What is known before any entry is read.
+  struct Estimate {
+    double entries = 0, factor_flops = 0, flops_of_a_call = 0;
+  };
+  static Estimate estimate(const Model<double>& model);
+
   // Nothing if the entries are too many. An operator that does not offer its columns gives each
   // for a call, if it has no more than `most_calls`.
   static std::optional<SparseModel> of(const Model<double>& model, Index most_calls, Budget& budget,

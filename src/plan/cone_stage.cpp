@@ -14,6 +14,8 @@ namespace {
 constexpr Index immediate_calls = 20000;
 // A flop of the sparse factor takes as long as this many of a call.
 constexpr double sparse_slowness = 2;
+// Stating the program and ordering its factor take as long as this many, for each entry.
+constexpr double stating_flops = 3000;
 // What the projection on a semidefinite cone takes, over its side cubed.
 constexpr double projection_flops = 4;
 // Newton's method on a smooth loss: its steps, and the halvings of each.
@@ -229,6 +231,12 @@ class ConeStage {
   std::unique_ptr<SparseSystem> system_;
 };
 
+Index stages::least_sparse_interior_cost(const Plan& plan) {
+  const auto [entries, factor, call] = SparseModel::estimate(plan.model);
+  const double steps = InteriorPoint::typical_steps * sparse_slowness * factor;
+  return std::lround((stating_flops * entries + steps) / call);
+}
+
 std::optional<Index> stages::sparse_interior_cost(Plan& plan, Index most_calls) {
   if (plan.has_stated_cones) return plan.cone_stage ? plan.cone_stage->cost() : std::nullopt;
   const Model<double>& model = plan.model;
@@ -250,6 +258,7 @@ bool stages::is_cone_program(Plan& plan) {
   const auto has_gradient = [](const auto& block) { return block.h->abilities().gradient; };
   if (std::ranges::all_of(composite_of(model, plan.budget, plan.workspace).blocks, has_gradient))
     return false;
+  if (least_sparse_interior_cost(plan) > immediate_calls) return false;
   const auto cost = sparse_interior_cost(plan, 0);
   return cost && *cost <= immediate_calls && !plan.cone_stage->has_expansions();
 }
@@ -257,6 +266,7 @@ bool stages::is_cone_program(Plan& plan) {
 bool stages::has_sparse_factor(Plan& plan) {
   if (plan.best.is_empty() || !plan.may_choose() || !plan.may_try_more()) return false;
   plan.look_ahead();
+  plan.settle_sparse_cost();
   return plan.cone_stage != nullptr;
 }
 

@@ -6,6 +6,8 @@
 
 namespace ellone::stages {
 
+// About the least that it can cost, in calls. The true cost takes long to find.
+Index least_sparse_interior_cost(const Plan& plan);
 // What it would cost, in calls; nothing if it does not take the model. Operators that do not offer
 // their columns are written out if that takes no more than `most_calls`.
 std::optional<Index> sparse_interior_cost(Plan& plan, Index most_calls);

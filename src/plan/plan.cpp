@@ -47,30 +47,39 @@ BandedInterior* Plan::banded() {
 
 void Plan::look_ahead() {
   if (std::exchange(has_looked_, true)) return;
-  if (model.is_general()) {
-    const Index most_calls = std::min(patience, budget.calls_left() / 2);
-    sparse_cost =
-        stages::sparse_interior_cost(*this, model.rounding > epsilon<float> ? 0 : most_calls);
-    return;
-  }
-  interior_cost = ellone::interior_cost(model);
+  if (!model.is_general()) interior_cost = ellone::interior_cost(model);
   // The dense method is the more robust, and is quick enough on what is small.
   if (!interior_cost || *interior_cost > patience)
-    sparse_cost = stages::sparse_interior_cost(*this, 0);
-  if (interior_cost && sparse_cost >= interior_cost) sparse_cost.reset(), cone_stage.reset();
+    sparse_cost = stages::least_sparse_interior_cost(*this);
+  if (model.is_general()) return;
   if (is_plain(model.penalty) && model.fit.kind != Fit::Kind::delta &&
       model.A.structure().column_gram == 0)
     uneven_lengths =
         ellone::uneven_lengths(make_operator<Metered<double>>(model.A, 1, budget), workspace);
 }
 
+void Plan::settle_sparse_cost() {
+  if (!sparse_cost || std::exchange(has_sparse_cost_, true)) return;
+  const bool may_write_out = model.is_general() && model.rounding <= epsilon<float>;
+  const auto is_dearer = [&] { return interior_cost && sparse_cost >= interior_cost; };
+  if (!is_dearer()) {
+    const Index most_calls = may_write_out ? std::min(patience, budget.calls_left() / 2) : 0;
+    sparse_cost = stages::sparse_interior_cost(*this, most_calls);
+  }
+  if (is_dearer()) sparse_cost.reset(), cone_stage.reset();
+}
+
 void Plan::yield_if_due() {
   const Index spent = budget.calls() - first_call_;
   if (!may_choose() || spent < patience) return;
   look_ahead();
+  const auto is_sparse_due = [&] {
+    return sparse_cost && spent >= std::min(*sparse_cost, budget.calls_left());
+  };
+  if (is_sparse_due()) settle_sparse_cost();
   const bool is_due =
       (interior_cost && spent >= std::min(2 * patience + *interior_cost, budget.calls_left())) ||
-      (sparse_cost && spent >= std::min(*sparse_cost, budget.calls_left()));
+      is_sparse_due();
   if (is_due || (uneven_lengths && !has_evened)) throw Stop{Status::call_limit};
 }
 

@@ -50,6 +50,8 @@ class Plan : public Request {
 
   // Finds the costs of the interior-point methods, and `uneven_lengths`, once.
   void look_ahead();
+  // That leaves only a lower estimate in `sparse_cost`, which this replaces.
+  void settle_sparse_cost();
   // Throws once the first-order methods have cost as much as the interior-point method would, or if
   // they are slow and the columns turn out to be uneven.
   void yield_if_due();
@@ -88,7 +90,7 @@ class Plan : public Request {
  private:
   bool is_sound_ = true;               // the last attempt's point
   Index first_call_ = budget.calls();  // of the attempt that runs
-  bool has_looked_ = false;
+  bool has_looked_ = false, has_sparse_cost_ = false;
 };
 
 }  // namespace ellone
