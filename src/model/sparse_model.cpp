@@ -15,7 +15,8 @@ constexpr double most_stated_entries = 5e6, bytes_per_stated_entry = 300;
 
 double entries_of(const Operator<double>& map, const std::optional<RealColumns>& source) {
   const auto m = static_cast<double>(map.range().real_size());
-  return m + (source ? source->estimated_entries() : m * static_cast<double>(map.domain().real_size()));
+  return m +
+         (source ? source->estimated_entries() : m * static_cast<double>(map.domain().real_size()));
 }
 
 }  // namespace

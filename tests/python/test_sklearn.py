@@ -11,7 +11,7 @@ import pytest
 import scipy.sparse as sp
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import norm, normal, spikes
-from sklearn import linear_model, model_selection
+from sklearn import config_context, datasets, linear_model, metrics, model_selection
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -20,6 +20,8 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from ellone import sklearn as ours
 
 pytestmark = pytest.mark.filterwarnings("error::sklearn.exceptions.ConvergenceWarning")
+ESTIMATORS = [name for name in ours.__all__ if name[0].isupper()]
+LEAST_SQUARES = [name for name in ESTIMATORS if name != "QuantileRegressor"]
 EXACT = {"tol": 1e-13, "max_iter": 10**5}
 
 
@@ -30,7 +32,7 @@ def data(targets=(), m=50, n=30):
     return X, 2 + X @ coefficients + normal(rng, (m, *targets)), rng.uniform(0, 2, m)
 
 
-@parametrize_with_checks([getattr(ours, name)() for name in ours.__all__])
+@parametrize_with_checks([getattr(ours, name)() for name in ESTIMATORS])
 def test_conventions(estimator, check):
     check(estimator)
 
@@ -62,7 +64,7 @@ def test_dual_gap_bounds_the_distance_from_the_optimum():
     assert 0 < objective(rough) - objective(best) <= rough.dual_gap_ <= objective(rough) * 1.001
     assert objective(fine) - objective(best) <= fine.dual_gap_ <= 1e-4 * objective(fine)
     cold = fine.n_iter_
-    assert fine.set_params(warm_start=True).fit(X, y).n_iter_ == 1 < cold
+    assert fine.set_params(warm_start=True).fit(X, y).n_iter_ == 0 < cold
 
 
 @pytest.mark.parametrize("layout", [np.array, sp.csr_array])
@@ -130,9 +132,9 @@ def test_a_search_over_a_pipeline_of_frames(name):
     assert_allclose(model.coef_, getattr(ours, name)().fit(X, y).coef_, atol=1e-9)
 
 
-@pytest.mark.parametrize("name", ours.__all__)
+@pytest.mark.parametrize("name", LEAST_SQUARES)
 def test_a_constant_target_and_nan(name):
-    X, y, w = data((2,) if name == "MultiTaskLasso" else ())
+    X, y, w = data((2,) if "MultiTask" in name else ())
     model = getattr(ours, name)().fit(X, np.full_like(y, 0.1), w)
     assert not model.coef_.any()
     assert_allclose(model.intercept_, 0.1)
@@ -181,9 +183,9 @@ def test_cross_validation_with_nothing_to_explain(case, cv, layout):
 
 
 @pytest.mark.parametrize("layout", [np.array, sp.csr_array, sp.csc_matrix, np.float32])
-@pytest.mark.parametrize("name", [name for name in ours.__all__ if name != "LassoCV"])
+@pytest.mark.parametrize("name", [name for name in LEAST_SQUARES if "CV" not in name])
 def test_least_squares_with_constant_columns(name, layout):
-    X, y, w = data((2,) if name == "MultiTaskLasso" else (), n=8)
+    X, y, w = data((2,) if "MultiTask" in name else (), n=8)
     X[:, 1], X[:, 4], X[:, 6], w[7] = 0.1, 1.7e12, 1, 0
     X[7, 1] = X[11, 6] = 3  # the first row does not count, and the second does
     others = [0, 2, 3, 5, 6, 7]
@@ -194,3 +196,88 @@ def test_least_squares_with_constant_columns(name, layout):
     assert_allclose(model.coef_[..., others], wanted.coef_, atol=2e-3)
     assert_allclose(model.intercept_, wanted.intercept_, atol=5e-3)
     assert abs(given - layout(X)).max() == 0
+
+
+@pytest.mark.parametrize("layout", [np.array, sp.csr_array])
+@pytest.mark.parametrize("cv", [4, model_selection.ShuffleSplit(2, random_state=0)])
+@pytest.mark.parametrize(
+    ("name", "keywords"),
+    [
+        ("ElasticNetCV", {"l1_ratio": [0.1, 0.9, 1], "positive": True}),
+        ("ElasticNetCV", {"l1_ratio": [0, 0.5], "alphas": [0.1, 3, 0.01]}),
+        ("MultiTaskElasticNetCV", {"l1_ratio": [0.2, 0.8]}),
+        ("MultiTaskLassoCV", {"fit_intercept": False}),
+    ],
+)
+def test_the_same_choice_as_scikit_learn(name, keywords, cv, layout):
+    X, y, w = data((3,) if "MultiTask" in name else (), n=12)
+    keywords = {"alphas": 12, "cv": cv} | keywords
+    theirs = getattr(linear_model, name)(**keywords, **EXACT).fit(X, y, sample_weight=w)
+    model = getattr(ours, name)(**keywords, tol=1e-12).fit(layout(X), y, w)
+    fitted = {attribute for attribute in vars(theirs) if attribute.endswith("_")}
+    assert fitted == {attribute for attribute in vars(model) if attribute.endswith("_")}
+    for attribute in fitted - {"dual_gap_", "n_iter_"}:
+        wanted = getattr(theirs, attribute)
+        assert np.shape(getattr(model, attribute)) == np.shape(wanted)
+        assert_allclose(getattr(model, attribute), wanted, rtol=1e-4, atol=1e-5)
+
+
+@pytest.mark.parametrize("name", ["MultiTaskLasso", "MultiTaskElasticNet"])
+def test_several_tasks_as_in_scikit_learn(name):
+    X, y, _ = data((3,))
+    theirs = getattr(linear_model, name)(0.1, tol=1e-12, max_iter=10**5).fit(X, y)
+    model = getattr(ours, name)(0.1, tol=1e-12).fit(X, y)
+    assert_allclose(model.coef_, theirs.coef_, atol=1e-5)
+    assert_allclose(model.eps_, theirs.eps_)
+
+
+def test_a_given_grid_is_checked_and_kept_exactly():
+    X, y, w = data(n=10)
+    grid = np.geomspace(7, 0.003, 40)
+    assert_array_equal(ours.LassoCV(alphas=grid[::-1]).fit(X, y, w).alphas_, grid)
+    for alphas, cause in [([1, -1], r"alphas\[1\]"), ([np.nan], "finite"), ([], "one or more")]:
+        with pytest.raises(ValueError, match=cause):
+            ours.LassoCV(alphas=alphas).fit(X, y)
+    with pytest.raises(ValueError, match="l1_ratio=0"):
+        ours.ElasticNetCV(l1_ratio=0).fit(X, y)
+
+
+def test_groups_reach_the_splitter():
+    X, y, _ = data(n=10)
+    groups, cv = np.arange(50) % 7, model_selection.LeaveOneGroupOut()
+    plain = ours.LassoCV(cv=cv).fit(X, y, groups=groups)
+    with pytest.raises(ValueError, match="enable_metadata_routing"):
+        ours.ElasticNetCV(cv=cv).fit(X, y, groups=groups)
+    with config_context(enable_metadata_routing=True):
+        routed = ours.ElasticNetCV(l1_ratio=1, cv=cv).fit(X, y, groups=groups)
+    assert routed.mse_path_.shape == (100, 7)
+    assert_allclose(routed.mse_path_, plain.mse_path_)
+
+
+@pytest.mark.parametrize("targets", [(), (1,), (3,)])
+@pytest.mark.parametrize("name", ["lasso_path", "enet_path"])
+def test_paths(name, targets):
+    X, y, _ = data(targets)
+    alphas, coefs, _ = getattr(linear_model, name)(X, y, alphas=9, **EXACT)
+    found = getattr(ours, name)(X, y, alphas=9, tol=1e-12, coef_init=coefs[..., 3])
+    assert_allclose(found[0], alphas)
+    assert_allclose(found[1], coefs, atol=1e-5, strict=True)
+    assert not found[1][..., 0].any()
+    assert 0 <= found[2].min() <= found[2].max() < 1e-10
+
+
+@pytest.mark.parametrize("layout", [np.array, sp.csr_array])
+@pytest.mark.parametrize(("quantile", "alpha"), [(0.5, 0), (0.1, 0.3), (0.95, 1e-3), (0.5, 1e6)])
+def test_quantiles_of_an_unscaled_table(quantile, alpha, layout):
+    X, y = datasets.load_diabetes(return_X_y=True, scaled=False)
+    X[:, 0] += 1e6
+    w = np.arange(len(y)) % 3
+
+    def objective(model):
+        loss = metrics.mean_pinball_loss(y, model.predict(X), sample_weight=w, alpha=quantile)
+        return loss + alpha * norm(model.coef_, 1)
+
+    theirs = linear_model.QuantileRegressor(quantile=quantile, alpha=alpha).fit(X, y, w)
+    model = ours.QuantileRegressor(quantile=quantile, alpha=alpha).fit(layout(X), y, w)
+    assert objective(model) == pytest.approx(objective(theirs), rel=2e-7)
+    assert_array_equal(model.coef_ == 0, theirs.coef_ == 0)

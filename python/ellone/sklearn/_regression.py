@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import ops
-from ._arrays import Array, as_numbers
-from ._path import Path, path
-from ._penalties import Jointly, Penalty
-from ._recover import recover
-from ._result import Result, Status
-from ._solve import quietly, thread_limit
-from ._sources import is_sparse
+from .. import ops
+from .._arrays import Array, as_numbers
+from .._path import Path, path
+from .._penalties import Jointly, Penalty
+from .._recover import recover
+from .._result import Result, Status
+from .._solve import quietly, thread_limit
+from .._sources import is_sparse
 
 _SAMPLED_ROWS = 8  # which rule out nearly all columns as constants, without a pass over X
 
@@ -45,7 +45,7 @@ class Regression:
             self.A = ops.matrix(X)
         except ValueError as error:
             raise ValueError(str(error).replace("A[", "X[", 1)) from None
-        self.weights = _checked_weights(sample_weight, rows)
+        self.weights = checked_weights(sample_weight, rows)
         # Centring would leave rounding errors of a constant column, which a small alpha then fits.
         if has_intercept and (constant := _constant_columns(X, self.weights > 0)).any():
             X = X.multiply(~constant).tocsc() if is_sparse(X) else X * ~constant
@@ -92,29 +92,56 @@ class Regression:
         rest = self.y - (self.A @ x).reshape(self.y.shape)
         return np.average(rest, axis=0, weights=self.weights).astype(self.X.dtype)
 
-    def _path(self, weights: Array, **keywords: Any) -> Path:
+    def _centred_target(self) -> Array:
+        mean = np.average(self._target, axis=0, weights=self.weights)
+        centred: Array = self._target - (mean if self.has_intercept else 0)
+        return centred
+
+    def total_squares(self) -> float:
+        """The weighted squared errors of coefficients that are 0, with weights of mean 1."""
+        return float((self._centred_target().T ** 2 @ self.weights).sum() / self.weights.mean())
+
+    def steepest_slope(self) -> float:
+        """The least alpha at which the lasso, of all tasks jointly, has no coefficient but 0."""
+        W = ops.row_weighting(len(self.y), self.weights, self.has_intercept)
+        slopes = ((W @ self.A).H @ (W @ self._target)).reshape(self.X.shape[1], -1)
+        if self._controls["bounds"]:
+            slopes = slopes.clip(min=0)
+        return float(np.hypot.reduce(np.abs(slopes), axis=1).max() / self.total_weight)
+
+    def path(
+        self, penalty: Penalty, alphas: Array, weights: Array | None = None, **keywords: Any
+    ) -> Path:
+        """Several tasks are solved jointly."""
+        weights = self.weights if weights is None else weights
         keywords |= self._controls | {"intercept": self.has_intercept, "sample_weight": weights}
+        b, lams = self._target.astype(self.X.dtype), alphas * weights.sum()
         with quietly():
-            return path(self.A, self._target.astype(self.X.dtype), **keywords)
+            return path(self.A, b, penalty, lams=lams, joint=b.ndim == 2, **keywords)
 
     def cross_validate(
-        self, splits: list[tuple[Array, Array]], threads: int | None, **grid: Any
+        self,
+        penalty: Penalty,
+        alphas: Array,
+        splits: list[tuple[Array, Array]],
+        threads: int | None,
     ) -> tuple[Path, Array, Status]:
         """The path on all rows, the errors with a row for each split, and the worst status."""
         every = np.arange(len(self.y))
         splits = [(every[train], every[test]) for train, test in splits]
-        whole = self._path(self.weights, folds=self._labels(splits), threads=threads, **grid)
+        whole = self.path(penalty, alphas, folds=self._labels(splits), threads=threads)
         if whole.validation is not None:
             return whole, whole.validation.errors, whole.status
         errors, status = [], whole.status
         for train, test in splits:
             weights = self.weights * np.bincount(train, minlength=every.size)
-            lams = whole.lam * (weights.sum() / self.total_weight)
-            part = self._path(weights, lams=lams, threads=threads)
+            part = self.path(penalty, alphas, weights, threads=threads)
+            columns = np.moveaxis(part.x, 0, 1).reshape(self.X.shape[1], -1)
             with thread_limit(threads):  # which NumPy's own product would not heed
-                misses = (self.A @ part.x.T)[test] - self._target[test, None]
-            misses += 0 if part.intercept is None else part.intercept
-            errors.append(np.average(misses**2, axis=0, weights=self.weights[test]))
+                fitted = (self.A @ columns).reshape(every.size, len(part), -1)[test]
+            misses = fitted - self._target[test].reshape(test.size, 1, -1)
+            misses += 0 if part.intercept is None else part.intercept.reshape(len(part), -1)
+            errors.append(np.average((misses**2).mean(axis=2), axis=0, weights=self.weights[test]))
             status = part.status if status == Status.optimal else status
         return whole, np.array(errors), status
 
@@ -144,7 +171,7 @@ def _constant_columns(X: Any, is_counted: Array) -> Array:
     return constant
 
 
-def _checked_weights(given: ArrayLike | None, rows: int) -> Array:
+def checked_weights(given: ArrayLike | None, rows: int) -> Array:
     weights = as_numbers(1.0 if given is None else given, "sample_weight").astype(float)
     if weights.shape not in ((), (rows,)):
         raise ValueError(f"sample_weight has shape {weights.shape}, but X has {rows} rows")
