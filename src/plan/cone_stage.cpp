@@ -53,6 +53,7 @@ class ConeStage {
   bool has_expansions() const { return cones_->has_expansions(); }
 
   void solve() {
+    if (is_least_at_origin()) return void(offer(at_origin(), false));
     const bool is_newton = has_expansions();
     plan_.with_margin([&](Fit fit, bool is_stated) {
       if (is_newton || !is_stated) state(fit, plan_.best.result().x);
@@ -63,6 +64,20 @@ class ConeStage {
   }
 
  private:
+  Result<double> at_origin() const {
+    Result<double> result = {{.status = Status::optimal, .lower_bound = -infinity}};
+    result.x = origin_;
+    return result;
+  }
+
+  // Iterates would only tend to such an answer, and no relative gap would close.
+  bool is_least_at_origin() const {
+    if (!plan_.model.is_general() || !least_.is_bound || plan_.budget.calls_left() < 2)
+      return false;
+    const Evaluation point = plan_.best.evaluate(origin_);
+    return point.violation == 0 && point.objective <= least_.sum;
+  }
+
   // A constraint is measured against the norm of its operator, which is at least that of a column.
   void find_scales(const Composite<double>& composite) {
     const auto& terms = terms_of(plan_.model.penalty);

@@ -182,6 +182,11 @@ def test_an_infeasible_program_ends_at_its_nearest_point(seed):
     assert_allclose(dual @ A / np.linalg.norm(A, axis=0), 0, atol=1e-12)
 
 
+def test_a_feasible_origin_is_the_exact_answer():
+    result = el.conic(fn.squared_l2(), [(np.eye(3) + 1, [7e5, 1, 2], fn.nonnegative())])
+    assert (result.status, result.x.any(), result.iterations) == ("optimal", False, 0)
+
+
 def test_a_free_variable_with_a_cost_is_unbounded():
     with pytest.warns(el.ConvergenceWarning, match="unbounded"):
         result = el.conic(fn.linear([1.0, 2]), [(np.array([[1.0, 0]]), -1, fn.nonnegative())])
