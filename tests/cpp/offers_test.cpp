@@ -217,9 +217,9 @@ TYPED_TEST(Offers, SymbolsPassThroughTheAlgebra) {
   const auto blur = this->blur(Field::real), W = this->weights(this->grid, Field::real);
   const auto D = gradient<TypeParam>(this->grid, true), I = identity<TypeParam>(this->grid);
   EXPECT_OFFERS("s", std::complex<double>(1, -2) * masked);
-  EXPECT_OFFERS("sc", masked * blur);
-  EXPECT_OFFERS("sc", on_real(masked * this->blur(Field::complex)));
-  EXPECT_OFFERS("sc", D * blur * blur);
+  EXPECT_OFFERS("s", masked * blur);
+  EXPECT_OFFERS("s", on_real(masked * this->blur(Field::complex)));
+  EXPECT_OFFERS("s", D * blur * blur);
   EXPECT_OFFERS("s", dct<TypeParam>(this->grid) * blur * identity<TypeParam>({12}));
   EXPECT_OFFERS("sc", vstack<TypeParam>({2.0 * I, blur, D, I}));
   EXPECT_OFFERS("s", adjoint(dct<TypeParam>(this->grid)));
