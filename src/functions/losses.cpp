@@ -31,7 +31,11 @@ struct Logistic {
   static double value(double x, double y) { return softplus(-y * x); }
   static double slope(double x, double y) { return -y * sigmoid(-y * x); }
   static double curvature(double x, double /*y*/) { return sigmoid(x) * sigmoid(-x); }
-  static double conjugate(double g, double y) { return x_log_x(-y * g) + x_log_x(1 + y * g); }
+  // Where classes nearly separate, 1 - p would round away most of p.
+  static double conjugate(double g, double y) {
+    const double p = -y * g;
+    return x_log_x(p) + (p < 1 ? (1 - p) * std::log1p(-p) : indicator(p == 1));
+  }
 
   // With m = y x, the root of m - y u - t sigmoid(-m), which is convex below 0 and concave above:
   // so Newton's steps from 0 never pass it.

@@ -157,8 +157,10 @@ void Plan::solve(Model<double> restated, const std::vector<double>& scales) {
 }
 
 Result<double> solve_side(const Model<double>& model, double tol, Index share,
-                          const Options& options, Budget& budget, Workspace& workspace) {
-  const Options quiet = {.tol = tol, .cancel = options.cancel};
+                          const Options& options, Budget& budget, Workspace& workspace,
+                          WarmStart start) {
+  Options quiet = {.tol = tol, .cancel = options.cancel};
+  quiet.warm_start = std::move(start);
   Result<double> result;
   budget.within(share, [&] { result = solve(model, model, {"auto", quiet, budget, workspace}); });
   if (result.status == Status::time_limit || result.status == Status::cancelled)

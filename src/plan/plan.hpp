@@ -22,7 +22,8 @@ Result<double> solve(const Model<double>& model, const Model<Real>& given, const
 // A question that another solve has: by `auto`, in at most `share` calls, and without reports. A
 // time limit or a cancellation throws Stop.
 Result<double> solve_side(const Model<double>& model, double tol, Index share,
-                          const Options& options, Budget& budget, Workspace& workspace);
+                          const Options& options, Budget& budget, Workspace& workspace,
+                          WarmStart start = {});
 
 class BandedInterior;
 class ConeStage;

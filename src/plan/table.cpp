@@ -4,6 +4,7 @@
 #include "plan/general_attempt.hpp"
 #include "plan/least_lam.hpp"
 #include "plan/least_squares_attempt.hpp"
+#include "plan/newton_stage.hpp"
 #include "plan/stages/even_columns.hpp"
 #include "plan/stages/interior.hpp"
 #include "plan/stages/precision.hpp"
@@ -34,6 +35,8 @@ constexpr StageRow stage_table[] = {
   {"least_lam",         needs_least_lam,       find_least_lam,       1},
   {"taut_string",       has_lines,             by_taut_string,       1},
   {"banded_interior",   is_banded,             by_banded_interior_point, 1},
+  {"setup",             favours_gradients,     by_gradients_first,   1},
+  {"proximal_newton",   has_curvature,         by_proximal_newton,   1},
   {"sparse_interior",   is_cone_program,       by_sparse_interior_point, 1},
   {"setup",             starts_in_single,      in_single_precision,  0.5, yields, 4 * Plan::patience},
   {"setup",             stays_in_single,       in_single_precision,  1},

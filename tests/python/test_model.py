@@ -237,7 +237,7 @@ def test_a_loss_takes_the_same_stages_through_every_entry_point():
         el.minimize(fn.logistic(LABELS), M, el.L1()),
         el.conic(fn.l1(), [(M, None, fn.logistic(LABELS))]),
     ]
-    assert [stages(result) for result in results] == 3 * [["setup", "accelerated_gradient"]]
+    assert [stages(result) for result in results] == 3 * [["setup", "proximal_newton"]]
     assert len({result.calls for result in results}) == 1
 
 
