@@ -34,8 +34,8 @@ class _CrossValidatedFit:
 
         The folds share the threads. n_jobs limits those; by default all cores work.
         """
-        problem, threads = regression_of(self, X, y, sample_weight), threads_of(self)
         keywords = _splitter_keywords(self, sample_weight, params)
+        problem, threads = regression_of(self, X, y, sample_weight), threads_of(self)
         splits = list(check_cv(self.cv).split(problem.X, problem.y, **keywords))
         ratios = np.atleast_1d(getattr(self, "l1_ratio", 1.0)).tolist()
         if not ratios:
