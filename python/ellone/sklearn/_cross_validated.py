@@ -12,7 +12,7 @@ from sklearn.utils.metadata_routing import process_routing
 
 from .._arrays import Array
 from .._solve import thread_limit
-from ._fitting import elastic_net, regression_of, threads_of, warn_unless_optimal
+from ._fitting import TakesSparse, elastic_net, regression_of, threads_of, warn_unless_optimal
 from ._paths import alpha_grid, enet_path, lasso_path
 
 
@@ -26,7 +26,7 @@ def _splitter_keywords(model: Any, sample_weight: Any, params: dict[str, Any]) -
     return params
 
 
-class _CrossValidatedFit:
+class _CrossValidatedFit(TakesSparse):
     def fit(
         self: Any, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None, **params: Any
     ) -> Any:
@@ -63,11 +63,6 @@ class _CrossValidatedFit:
         with thread_limit(threads):
             self.intercept_ = problem.intercept(self.coef_.T)
         return self
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()  # type: ignore[misc]
-        tags.input_tags.sparse = True
-        return tags
 
 
 class LassoCV(_CrossValidatedFit, linear_model.LassoCV):

@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._arrays import Array
 from .._penalties import L1, GroupL1, Jointly, Penalty
-from ._fitting import elastic_net, regression_of, warn_unless_optimal
+from ._fitting import TakesSparse, elastic_net, regression_of, warn_unless_optimal
 from ._paths import enet_path
 from ._regression import Regression, group_labels
 
@@ -58,7 +58,7 @@ class Lasso(_ElasticNetFit, linear_model.Lasso):
     """Minimises loss + alpha * |w|_1, with the parameters of `ElasticNet` but for l1_ratio."""
 
 
-class _MultiTaskFit:
+class _MultiTaskFit(TakesSparse):
     path = staticmethod(enet_path)
 
     def fit(self: Any, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Any:
@@ -66,11 +66,6 @@ class _MultiTaskFit:
         _fit(self, problem, Jointly(elastic_net(self.l1_ratio)))
         self.eps_ = self.tol * problem.total_squares()
         return self
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()  # type: ignore[misc]
-        tags.input_tags.sparse = True
-        return tags
 
 
 class MultiTaskElasticNet(_MultiTaskFit, linear_model.MultiTaskElasticNet):
@@ -111,7 +106,7 @@ class MultiTaskLasso(_MultiTaskFit, linear_model.MultiTaskLasso):
         self.positive = positive
 
 
-class _LinearModel(RegressorMixin, BaseEstimator):
+class _LinearModel(TakesSparse, RegressorMixin, BaseEstimator):
     _parameter_constraints: ClassVar[dict[str, Any]] = {
         name: linear_model.Lasso._parameter_constraints[name]
         for name in ("alpha", "fit_intercept", "max_iter", "tol", "warm_start", "positive")
@@ -122,11 +117,6 @@ class _LinearModel(RegressorMixin, BaseEstimator):
         X = validate_data(self, X, accept_sparse=("csr", "csc", "coo"), reset=False)
         predicted: Array = X @ self.coef_ + self.intercept_
         return predicted
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
-        return tags
 
 
 class GroupLasso(_LinearModel):

@@ -23,6 +23,13 @@ X_CHECKS = {
 Y_CHECKS = {"ensure_2d": False, "dtype": np.float64, "ensure_all_finite": False}
 
 
+class TakesSparse:
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()  # type: ignore[misc]
+        tags.input_tags.sparse = True
+        return tags
+
+
 def threads_of(model: Any) -> int | None:
     jobs = getattr(model, "n_jobs", None)
     return jobs if jobs and jobs > 0 else None

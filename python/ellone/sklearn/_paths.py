@@ -38,7 +38,7 @@ def alpha_grid(
         raise ValueError(
             "no alpha makes the coefficients 0 if l1_ratio=0, so give a list of alphas"
         )
-    largest = problem.steepest_slope() / l1_ratio
+    largest = problem.steepest_slope / l1_ratio
     if largest == 0:
         return np.full(points, _LEAST_ALPHA)
     return np.geomspace(largest, largest * min(eps, 1), points)

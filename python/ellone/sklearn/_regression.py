@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from .. import ops
 from .._arrays import Array, as_numbers
+from .._operator import Operator
 from .._path import Path, path
 from .._penalties import Jointly, Penalty
 from .._recover import recover
@@ -62,8 +64,7 @@ class Regression:
 
     def solve(self, penalty: Penalty, fit: str, alpha: float, last: Array | None) -> Result:
         """`last` has a row for each target, and the result's x a column."""
-        W = ops.row_weighting(len(self.y), self.weights, self.has_intercept)
-        A, exact = W @ self.A, W @ self._target
+        A, exact = self._weighting @ self.A, self._weighting @ self._target
         b = exact.astype(self.X.dtype)
         if isinstance(penalty, Jointly):
             A = ops.columnwise(A, b.shape[1])
@@ -92,18 +93,18 @@ class Regression:
         rest = self.y - (self.A @ x).reshape(self.y.shape)
         return np.average(rest, axis=0, weights=self.weights).astype(self.X.dtype)
 
-    def _centred_target(self) -> Array:
-        mean = np.average(self._target, axis=0, weights=self.weights)
-        centred: Array = self._target - (mean if self.has_intercept else 0)
-        return centred
+    @cached_property
+    def _weighting(self) -> Operator:
+        return ops.row_weighting(len(self.y), self.weights, self.has_intercept)
 
     def total_squares(self) -> float:
         """The weighted squared errors of coefficients that are 0, with weights of mean 1."""
-        return float((self._centred_target().T ** 2 @ self.weights).sum() / self.weights.mean())
+        return float(np.square(self._weighting @ self._target).sum() / self.weights.mean())
 
+    @cached_property
     def steepest_slope(self) -> float:
         """The least alpha at which the lasso, of all tasks jointly, has no coefficient but 0."""
-        W = ops.row_weighting(len(self.y), self.weights, self.has_intercept)
+        W = self._weighting
         slopes = ((W @ self.A).H @ (W @ self._target)).reshape(self.X.shape[1], -1)
         if self._controls["bounds"]:
             slopes = slopes.clip(min=0)
