@@ -1,5 +1,6 @@
 #include "ellone/recover/noise.hpp"
 
+#include "core/median.hpp"
 #include "core/vector_math.hpp"
 #include "ellone/operators/algebra.hpp"
 #include "ellone/operators/transforms.hpp"
@@ -33,10 +34,7 @@ double estimate_noise(Data<double> data, const Shape& shape) {
   const auto axes =
       std::count_if(bands.lengths().begin(), bands.lengths().end(), [](Index n) { return n > 1; });
   if (share * std::exp2(axes) < 0.25) return 0;
-  const auto median = sizes.begin() + std::ssize(sizes) / 2;
-  std::nth_element(sizes.begin(), median, sizes.end());
-  constexpr double median_of_normal_modulus = 0.6744897501960817;
-  return *median / median_of_normal_modulus * std::sqrt(width(data.field));
+  return median_of(std::move(sizes)) / normal_median_modulus * std::sqrt(width(data.field));
 }
 
 }  // namespace ellone

@@ -24,20 +24,15 @@ void add_products(ConeStatement& cones, Cone::Kind kind, const SparseMatrix& M, 
 // An R with Rᵀ R = P, if P is semidefinite but for rounding errors of its diagonal.
 std::optional<SparseMatrix> root_of(const SparseMatrix& P) {
   const Eigen::VectorXd diagonal = P.diagonal();
-  SparseFactor::Pattern pattern;
-  std::vector<double> values;
   bool is_possible = true;
-  for_entries(P, [&](Index i, Index j, double value) {
-    is_possible = is_possible && diagonal[i] > 0;
-    if (i <= j) return;
-    pattern.emplace_back(i, j);
-    values.push_back(value);
-  });
+  for_entries(P, [&](Index i, Index, double) { is_possible = is_possible && diagonal[i] > 0; });
+  if (!is_possible) return {};
+  const auto [pattern, values] = SparseFactor::lower_triangle(P);
   const auto factor = SparseFactor::of(pattern, std::vector<signed char>(P.rows(), 1));
   for (const double roundings : {4, 64, 1024}) {
     Eigen::VectorXd raised = diagonal * (1 + roundings * epsilon<double>);
     for (double& entry : raised) entry = entry == 0 ? 1 : entry;  // of an empty row
-    if (!is_possible || !factor || !factor->factorise(raised, values)) continue;
+    if (!factor || !factor->factorise(raised, values)) continue;
     SparseMatrix R = factor->root();
     R.prune([&](Index, Index j, double) { return diagonal[j] > 0; });
     return R;

@@ -166,6 +166,17 @@ class ByLapack final : public SparseFactor {
 
 }  // namespace
 
+std::pair<Pattern, std::vector<double>> SparseFactor::lower_triangle(const SparseMatrix& M) {
+  Pattern pattern;
+  std::vector<double> values;
+  for_entries(M, [&](Index i, Index j, double value) {
+    if (i <= j) return;
+    pattern.emplace_back(i, j);
+    values.push_back(value);
+  });
+  return {std::move(pattern), std::move(values)};
+}
+
 std::unique_ptr<SparseFactor> SparseFactor::of(const Pattern& pattern,
                                                std::vector<signed char> signs, double flops) {
   const auto n = static_cast<double>(signs.size());

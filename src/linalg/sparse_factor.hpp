@@ -18,6 +18,9 @@ class SparseFactor {
   // The places of one triangle beside the diagonal, in any order. One may come more than once.
   using Pattern = std::vector<std::pair<int, int>>;
 
+  // The places and the values of a matrix's entries below its diagonal.
+  static std::pair<Pattern, std::vector<double>> lower_triangle(const SparseMatrix& M);
+
   // `signs` has that of each pivot. Null if the factor would take more flops than that, or would
   // not fit in memory; no part of it has then been allocated.
   static std::unique_ptr<SparseFactor> of(const Pattern& pattern, std::vector<signed char> signs,

@@ -13,10 +13,16 @@ constexpr Index most_transform_entries = Index{1} << 18;
 }  // namespace
 
 template <class Real>
+void Model<Real>::clamp(View<double> x) const {
+  const Index parts = width(A.domain().field);
+  for (Index j = 0; j < x.size() && has_bounds(); ++j)
+    x[j] = std::clamp(x[j], lower(j / parts), upper(j / parts));
+}
+
+template <class Real>
 std::vector<double> Model<Real>::origin() const {
   std::vector<double> x(A.domain().real_size());
-  for (Index i = 0; i < std::ssize(x) && has_bounds(); ++i)
-    x[i] = std::clamp(0.0, lower(i), upper(i));
+  clamp(x);
   return x;
 }
 

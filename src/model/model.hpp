@@ -52,7 +52,8 @@ struct Model {
   double lower(Index i) const { return side(bounds->lower, i, -infinity); }
   double upper(Index i) const { return side(bounds->upper, i, infinity); }
   bool has_bounds() const { return !bounds->lower.empty() || !bounds->upper.empty(); }
-  // The point of the bounds that is nearest to 0.
+  // Moves x to the nearest point of the bounds, and finds that for 0.
+  void clamp(View<double> x) const;
   std::vector<double> origin() const;
   // The nearest number of single precision to entry i of x, within its bounds if they hold one.
   float in_single(double entry, Index i) const;

@@ -35,8 +35,8 @@ class ConeStage {
       least_ = least_values(composite);
       find_scales(composite);
     }
-    const Buffer<double> warm =
-        import_start<double>(plan.options.warm_start.x, model.A.domain(), 1, "warm_start");
+    // The method has no use for a warm start, but a bad one is an error here too.
+    import_start<double>(plan.options.warm_start.x, model.A.domain(), 1, "warm_start");
     const std::vector<double> origin = model.origin();
     origin_ = Eigen::Map<const Vector>(origin.data(), std::ssize(origin));
     state(model.fit, origin_);
@@ -218,8 +218,8 @@ class ConeStage {
     plan_.status = Status::unbounded;
   }
 
-  // A positive bound on the least distance shows that no point meets the constraints. It is -<h,
-  // z>, so it still does if each limit in h changes by less than its share of <|h|, |z|>.
+  // A positive bound on the least distance shows that no point meets the constraints. Its share of
+  // <|h|, |z|> is that by which the limits in h may change without undoing the proof.
   void try_to_refute() {
     state(plan_.model.fit, origin_, Goal::nearest_point);
     if (!system_) return;

@@ -58,9 +58,8 @@ class ProximalNewton final : public Solver, public Monitor {
         plan.best.is_empty() ? plan.options.warm_start : plan.best.warm_start({});
     const Buffer<double> warm = import_start<double>(start.x, model_.A.domain(), 1, "warm_start");
     if (warm.size() == 0) return;
-    Vector x(warm.size());
-    for (Index j = 0; j < x.size(); ++j)
-      x[j] = std::clamp(warm[j], model_.lower(j), model_.upper(j));
+    Vector x = Eigen::Map<const Vector>(warm.data(), warm.size());
+    model_.clamp(x);
     if (Point given = at(std::move(x)); given.objective < now_.objective) {
       now_ = std::move(given);
       response_ = farthest_response;
@@ -198,30 +197,33 @@ class ProximalNewton final : public Solver, public Monitor {
   int steps_ = 0, idle_steps_ = 0;
 };
 
-}  // namespace
-
-bool stages::has_curvature(Plan& plan) {
+// Null unless the method takes the model.
+std::unique_ptr<ColumnProblem> columns_for_newton(Plan& plan) {
   const Model<double>& model = plan.model;
   if (!plan.may_choose() || !model.loss || model.fit.kind != Fit::Kind::lam ||
       model.fit.value == 0 || model.A.domain().is_complex() || model.A.range().is_complex() ||
       model.A.range().shape.rank() != 1 ||
       find_term(model.penalty, &PenaltyTerm<double>::is_general))
-    return false;
+    return nullptr;
   const Abilities& able = (*model.loss)->abilities();
-  return able.gradient && able.conjugate &&
-         ColumnProblem::of(model.A, model.penalty, *model.bounds, plan.workspace.threads()) &&
-         curvatures_of(model, std::vector<double>(model.A.range().size()), plan.workspace);
+  if (!able.gradient || !able.conjugate) return nullptr;
+  auto columns = ColumnProblem::of(model.A, model.penalty, *model.bounds, plan.workspace.threads());
+  if (!columns ||
+      !curvatures_of(model, std::vector<double>(model.A.range().size()), plan.workspace))
+    return nullptr;
+  return columns;
 }
+
+}  // namespace
+
+bool stages::has_curvature(Plan& plan) { return columns_for_newton(plan) != nullptr; }
 
 // Each step forms a Gram matrix, which on a tall dense matrix takes longer than the gradient method
 // does if that is well conditioned.
 bool stages::favours_gradients(Plan& plan) {
-  const Model<double>& model = plan.model;
-  return model.A.range().size() > model.A.domain().size() && has_curvature(plan) &&
-         !ColumnProblem::of(model.A, model.penalty, *model.bounds, plan.workspace.threads())
-              ->design.stored()
-              .layout()
-              .is_sparse;
+  if (plan.model.A.range().size() <= plan.model.A.domain().size()) return false;
+  const auto columns = columns_for_newton(plan);
+  return columns && !columns->design.stored().layout().is_sparse;
 }
 
 void stages::by_gradients_first(Plan& plan) {

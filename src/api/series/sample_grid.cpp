@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "core/median.hpp"
 #include "core/require.hpp"
 
 namespace ellone {
@@ -13,12 +14,6 @@ constexpr double grid_slack = 0.1;
 constexpr double most_points_per_sample = 100;
 
 }  // namespace
-
-double median_of(std::vector<double> values) {
-  const auto middle = values.begin() + std::ssize(values) / 2;
-  std::nth_element(values.begin(), middle, values.end());
-  return *middle;
-}
 
 SampleGrid::SampleGrid(const TimeSeries& samples) : points(samples.values.size()) {
   const Index count = std::ssize(samples.values);

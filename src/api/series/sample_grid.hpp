@@ -32,8 +32,6 @@ struct SampleGrid {
   std::vector<double> known_values;
 };
 
-double median_of(std::vector<double> values);
-
 double noise_on(const SampleGrid& grid);
 // That, or for exact data a trace of noise, since lam = 0 would leave gaps and knots undecided.
 double working_noise(const SampleGrid& grid, double estimate);

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "api/series/sample_grid.hpp"
+#include "core/median.hpp"
 #include "core/require.hpp"
 #include "operators/difference_rows.hpp"
 
@@ -61,7 +62,6 @@ double trimmed_deviation(std::vector<double> residuals) {
   const auto all = static_cast<double>(residuals.size());
   std::erase(residuals, 0.0);
   if (static_cast<double>(residuals.size()) < least_noisy_share * all) return 0;
-  constexpr double normal_median_modulus = 0.6744897501960817;
   const double density =
       std::exp(-noise_cutoff * noise_cutoff / 2) / std::sqrt(2 * std::numbers::pi);
   const double trimmed_variance =

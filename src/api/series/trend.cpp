@@ -2,6 +2,7 @@
 // freedom (Tibshirani and Taylor, "Degrees of freedom in lasso problems", Annals of Statistics 40,
 // 2012), so |A x - b|^2 / noise^2 + 2 knots estimates the error of a fit, up to a constant.
 #include "api/series/sample_grid.hpp"
+#include "core/median.hpp"
 #include "core/require.hpp"
 #include "ellone/operators/algebra.hpp"
 #include "ellone/operators/basic.hpp"

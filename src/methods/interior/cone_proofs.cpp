@@ -1,5 +1,7 @@
 #include "methods/interior/cone_proofs.hpp"
 
+#include "core/median.hpp"
+
 namespace ellone {
 namespace {
 
@@ -70,12 +72,7 @@ bool ConeProofs::is_restored(Vector z, const Vector& x) {
     defect = (whole_.G.transpose() * full + whole_.c).cwiseAbs();
     terms = terms_of_slopes(full);
     // All the terms of a column without a cost may tend to 0.
-    double typical = 0;
-    if (whole_.is_equilibrated) {
-      Vector sorted = terms;
-      std::nth_element(sorted.begin(), sorted.begin() + sorted.size() / 2, sorted.end());
-      typical = sorted[sorted.size() / 2];
-    }
+    const double typical = whole_.is_equilibrated ? median_of({terms.begin(), terms.end()}) : 0;
     const double before = std::exchange(
         roundings,
         (defect.array() /

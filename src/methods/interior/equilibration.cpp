@@ -1,5 +1,7 @@
 #include "methods/interior/equilibration.hpp"
 
+#include "core/median.hpp"
+
 namespace ellone {
 namespace {
 
@@ -83,8 +85,7 @@ double typical_move(const ConeProgram& program, const Eigen::VectorXd& rows) {
     }
   }
   if (distances.empty()) return 1;
-  std::ranges::nth_element(distances, distances.begin() + std::ssize(distances) / 2);
-  return std::max(farthest, distances[distances.size() / 2]);
+  return std::max(farthest, median_of(std::move(distances)));
 }
 
 }  // namespace

@@ -196,9 +196,7 @@ auto ModelCones::move(const Vector& variables) const -> Vector {
 }
 
 auto ModelCones::within_bounds(Vector x) const -> Vector {
-  const Index parts = width(model_.A.domain().field);
-  for (Index j = 0; j < x.size() && model_.has_bounds(); ++j)
-    x[j] = std::clamp(x[j], model_.lower(j / parts), model_.upper(j / parts));
+  model_.clamp(x);
   return x;
 }
 

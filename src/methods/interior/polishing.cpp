@@ -18,13 +18,7 @@ constexpr int refining_passes = 4;
 std::function<Eigen::VectorXd(Eigen::VectorXd)> least_move(const SparseMatrix& M) {
   constexpr double ridge = 64 * epsilon<double>;  // rows may depend on each other
   const SparseMatrix gram = product_of(M, transposed(M));
-  SparseFactor::Pattern pattern;
-  std::vector<double> values;
-  for_entries(gram, [&](Index i, Index j, double value) {
-    if (i <= j) return;
-    pattern.emplace_back(i, j);
-    values.push_back(value);
-  });
+  const auto [pattern, values] = SparseFactor::lower_triangle(gram);
   const Eigen::VectorXd diagonal = (1 + ridge) * gram.diagonal().array() + ridge;
   const std::shared_ptr factor = SparseFactor::of(pattern, std::vector<signed char>(M.rows(), 1));
   if (!factor || !factor->factorise(diagonal, values)) return {};
